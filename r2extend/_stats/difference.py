@@ -1,0 +1,99 @@
+"""The difference between two R² values that are not nested."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from . import published
+from .arrays import Array, Interval, Numbers, dot
+from .increment import Split
+from .influence import correlation
+from .robust import RobustTest
+from .sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Contrast:
+    """ρ²a − ρ²b as the difference of two increments.
+
+    On the same rows these are what each model adds to the other, so that all they share
+    cancels exactly. In independent samples they are the two whole models.
+    """
+
+    gain_a: Split
+    gain_b: Split
+    paired: bool
+
+    @classmethod
+    def independent(cls, a: Sample, b: Sample) -> "Contrast":
+        return cls(Split.whole(a), Split.whole(b), paired=False)
+
+    @property
+    def r2(self) -> tuple[Numbers, Numbers]:
+        a, b = self.gain_a.increment, self.gain_b.increment
+        return (b.r2_reduced, a.r2_reduced) if self.paired else (a.r2_full, b.r2_full)
+
+    @property
+    def n_predictors(self) -> tuple[int, int]:
+        a, b = self.gain_a, self.gain_b
+        return (b.n_reduced, a.n_reduced) if self.paired else (a.n_added, b.n_added)
+
+    @property
+    def nobs(self) -> tuple[int, int]:
+        return self.gain_a.sample.nobs, self.gain_b.sample.nobs
+
+    @property
+    def estimate(self) -> Numbers:
+        return self.gain_a.increment.delta_r2 - self.gain_b.increment.delta_r2
+
+    @property
+    def alf_graf_variance(self) -> Array:
+        (r2_a, r2_b), (nobs_a, nobs_b) = self.r2, self.nobs
+        variance = published.r2_variance(r2_a, nobs_a) + published.r2_variance(r2_b, nobs_b)
+        if not self.paired:
+            return variance
+        c = correlation(self.gain_a.reduced_coordinates, self.gain_b.reduced_coordinates)
+        return np.maximum(variance - 2 * published.r2_covariance(r2_a, r2_b, c, nobs_a), 0)
+
+    @cached_property
+    def tests(self) -> list[RobustTest | None]:
+        """None for a model that lies within the other, and so adds exactly nothing."""
+        return [RobustTest.of(gain) if gain.n_added else None for gain in (self.gain_a, self.gain_b)]
+
+    @cached_property
+    def correlation(self) -> Numbers:
+        if not self.paired:
+            return 0.0
+        return correlation(_influence(self.gain_a), _influence(self.gain_b))
+
+
+def _influence(split: Split) -> Array:
+    """Each row's or cluster's influence on ΔR²."""
+    sample = split.sample
+    added = split.added_coordinates @ split.directions @ sample.basis
+    values = added * (added + 2 * sample.residual)
+    values -= dot(added, added)[..., None] * sample.response**2
+    return values if sample.clusters is None else sample.clusters.total(values)
+
+
+def robust_limits(contrast: Contrast, alpha: float) -> Interval:
+    """Each side's error is recovered from the two robust intervals."""
+    nothing = Interval(0.0, 0.0), 0.0
+    (a, centre_a), (b, centre_b) = (
+        test.limits_and_centre(alpha) if test else nothing for test in contrast.tests
+    )
+
+    def combined(first: Array, second: Array) -> Array:
+        return np.sqrt(np.maximum(first**2 + second**2 - 2 * contrast.correlation * first * second, 0))
+
+    centre = centre_a - centre_b
+    return Interval(
+        centre - combined(centre_a - a.low, b.high - centre_b),
+        centre + combined(a.high - centre_a, centre_b - b.low),
+    )
+
+
+def alf_graf_limits(contrast: Contrast, alpha: float) -> Interval:
+    low, high = published.wald_limits(contrast.estimate, contrast.alf_graf_variance, alpha)
+    return Interval(np.maximum(low, -1), np.minimum(high, 1))

@@ -1,0 +1,104 @@
+"""Tukey's g-and-h family, and Mardia's measures of departure from normality."""
+
+from dataclasses import dataclass
+from math import expm1, isfinite, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Numbers, dot
+from .checks import check_number, finite_array
+from .sample import make_sample
+
+
+@dataclass(frozen=True)
+class GAndH:
+    """The distribution of (exp(gZ) − 1)/g · exp(hZ²/2), for a standard normal Z.
+
+    Parameters
+    ----------
+    g : float
+        Skews the distribution. At 0 the first factor is Z.
+    h : float
+        Lengthens the tails. It must be below 1/2 for a finite variance, and below 1/4 for
+        the finite kurtosis that every interval here relies on.
+    """
+
+    g: float = 0.0
+    h: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("g", "h"):
+            object.__setattr__(self, name, check_number(name, getattr(self, name)))
+        if not (abs(self.g) <= 5 and isfinite(self.h) and self.h < 0.5):
+            raise ValueError(f"g-and-h needs |g| ≤ 5 and h < 0.5; got g={self.g}, h={self.h}.")
+
+    @property
+    def mean(self) -> float:
+        """The mean before standardising."""
+        g, h = self.g, self.h
+        return expm1(g**2 / (2 * (1 - h))) / (g * sqrt(1 - h)) if g else 0.0
+
+    @property
+    def std(self) -> float:
+        """The standard deviation before standardising."""
+        g2, room = self.g**2, 1 - 2 * self.h
+        if not g2:
+            return float(room**-0.75)
+        square = (expm1(2 * g2 / room) - 2 * expm1(g2 / (2 * room))) / (g2 * sqrt(room))
+        return sqrt(square - self.mean**2)
+
+    def moment(self, order: int) -> float:
+        """A moment after standardising: 3 gives the skewness and 4 the kurtosis."""
+        if order * self.h >= 1:
+            return float("inf")
+        # Gauss-Hermite nodes, widened to absorb the tail factor.
+        nodes, weights = np.polynomial.hermite_e.hermegauss(150)
+        stretch = (1 - order * max(self.h, 0)) ** -0.5
+        z = nodes * stretch
+        with np.errstate(over="ignore", invalid="ignore"):
+            terms = (self.transform(z) * np.exp((nodes**2 - z**2) / (2 * order))) ** order
+        return float(stretch * np.nansum(weights * terms * np.isfinite(terms)) / sqrt(2 * np.pi))
+
+    def transform(self, z: Numbers) -> Numbers:
+        """Turn standard normal values into values of this shape with mean 0 and variance 1."""
+        if not (self.g or self.h):
+            return z
+        skewed = np.expm1(self.g * z) / self.g if self.g else z
+        return (skewed * np.exp(self.h / 2 * z * z) - self.mean) / self.std
+
+
+DISTRIBUTIONS = {
+    "normal": GAndH(0, 0),
+    "t10": GAndH(0, 0.058),
+    "chi2_10": GAndH(0.301, -0.017),
+    "chi2_4": GAndH(0.502, -0.048),
+    "exponential": GAndH(0.760, -0.098),
+}
+
+
+class Mardia(NamedTuple):
+    """For p jointly normal variables these tend to 0 and p(p + 2)."""
+
+    skewness: float
+    kurtosis: float
+
+
+def mardia(data: Numbers) -> Mardia:
+    """Mardia's multivariate skewness and kurtosis.
+
+    With Dᵢⱼ = (xᵢ − x̄)ᵀS⁻¹(xⱼ − x̄) and divisor n in S, they are the mean of Dᵢⱼ³ over all
+    pairs and the mean of Dᵢᵢ². Redundant columns are ignored.
+
+    Parameters
+    ----------
+    data : array_like
+        One row a case, one column a variable.
+    """
+    values: Array = finite_array("data", data)
+    if values.ndim not in (1, 2) or len(values) < 2:
+        raise ValueError(f"data must have a row for each of several cases; got {values.shape}.")
+    n = len(values)
+    scores = make_sample(values.reshape(n, -1), np.arange(float(n)))[0].basis * n**0.5
+    skewness = sum((((scores * one) @ scores.T / n) ** 2).sum() for one in scores)
+    return Mardia(float(skewness), float(np.mean(dot(scores.T, scores.T) ** 2)))

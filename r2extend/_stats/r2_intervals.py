@@ -1,0 +1,78 @@
+"""The published intervals for ρ² (Shieh, 2013).
+
+Each function takes flat arrays with R² below 1, and returns the ρ² at which the observed
+R² has the normal score `target`; 0 where none does.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from .arrays import Array, Interval, Numbers, flattened
+from .mixture import POISSON, beta_cdf, mixture_mean
+from .roots import decreasing_roots
+from .shrinkage import ezekiel
+
+Limit = Callable[[Array, Array, Array, Array], Array]
+ALTERNATIVES = ("two-sided", "greater", "less")
+_LARGEST_Z = 25.0  # tanh is 1 well before this
+
+
+def limits(
+    limit: Limit, r2: Numbers, nobs: Numbers, n_predictors: Numbers, alpha: float, alternative: str
+) -> Interval:
+    shape, columns = flattened(r2, nobs, n_predictors)
+    score = -special.ndtri(alpha / 2 if alternative == "two-sided" else alpha)
+    found = np.stack([np.zeros(columns.shape[1]), np.ones(columns.shape[1])])
+    wanted = np.array([[alternative != "less"], [alternative != "greater"]])
+    found[wanted & (columns[0] == 1)] = 1
+    side, index = np.nonzero(wanted & (columns[0] < 1))
+    r2, n, p = columns[:, index]
+    found[side, index] = limit(r2, n, p, np.where(side == 0, score, -score))
+    return Interval(found[0].reshape(shape), found[1].reshape(shape))
+
+
+def _solve(cdf: Callable[..., Array], r2: Array, n: Array, p: Array, target: Array, guess: Array) -> Array:
+    """Work in Fisher's z, on which the normal score is nearly linear."""
+
+    def excess(fisher_z: Array, i: Array) -> Array:
+        odds = np.sinh(np.minimum(fisher_z, _LARGEST_Z)) ** 2
+        score = special.ndtri(np.minimum(cdf(odds, r2[i], n[i], p[i]), 1))
+        return np.where(fisher_z < _LARGEST_Z, score - target[i], -1)
+
+    start = np.arctanh(np.sqrt(np.minimum(guess, 1 - 1e-15)))
+    return np.tanh(decreasing_roots(excess, start, np.sqrt(n - p - 1))) ** 2
+
+
+def _exact_cdf(odds: Array, r2: Array, n: Array, p: Array) -> Array:
+    return mixture_mean(beta_cdf, (n - 1) / 2, odds, p / 2, (n - p - 1) / 2, r2)
+
+
+def _fixed_cdf(odds: Array, r2: Array, n: Array, p: Array) -> Array:
+    """The noncentral F with λ = n·odds, by its Poisson series: SciPy's fails at large λ."""
+    return mixture_mean(beta_cdf, POISSON, n * odds / (2 * POISSON), p / 2, (n - p - 1) / 2, r2)
+
+
+def _helland_cdf(odds: Array, r2: Array, n: Array, p: Array) -> Array:
+    d, rho2, rest = n - p - 1, odds / (1 + odds), 1 / (1 + odds)
+    a = d * rho2 + p
+    df = a**2 / (p + d * rho2 * (1 + rest))  # the denominator is n − 1 − d(1 − ρ²)²
+    return special.fdtr(df, d, d * r2 * rest / ((1 - r2) * a))
+
+
+def helland(r2: Array, n: Array, p: Array, target: Array) -> Array:
+    return _solve(_helland_cdf, r2, n, p, target, np.maximum(ezekiel(r2, n, p), 0))
+
+
+def exact(r2: Array, n: Array, p: Array, target: Array) -> Array:
+    return _solve(_exact_cdf, r2, n, p, target, helland(r2, n, p, target))
+
+
+def fixed(r2: Array, n: Array, p: Array, target: Array) -> Array:
+    return _solve(_fixed_cdf, r2, n, p, target, helland(r2, n, p, target))
+
+
+def bonett_wright(r2: Array, n: Array, p: Array, target: Array) -> Array:
+    r = np.maximum(ezekiel(r2, n, p), 0)
+    return np.maximum(1 - (1 - r) * np.exp(target * np.sqrt(4 * r / (n - p - 2))), 0)

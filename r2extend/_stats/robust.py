@@ -1,0 +1,140 @@
+"""The default interval for Δρ² and ρ².
+
+Δρ² = partial ρ² · (1 − ρ² of the reduced model). Each factor gets limits by inverting a
+test whose variance comes from the rows, and the two pairs are combined as for a ratio.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .arrays import Array, Interval, flattened
+from .increment import Split
+from .influence import Influence, Moments, correlation, split_influence
+from .inversion import invert
+from .noncentral import saddlepoint_score
+
+
+class _Factor(NamedTuple):
+    """Limits and a centre for one correlation, as Fisher's z."""
+
+    low: Array
+    centre: Array
+    high: Array
+    null_score: Array
+
+
+@dataclass(frozen=True, eq=False)
+class RobustTest:
+    """All that the interval needs from the rows, at any level."""
+
+    added: Moments
+    reduced: Moments | None
+    correlation: Array
+
+    @classmethod
+    def of(cls, split: Split) -> "RobustTest":
+        return cls.from_influence(*split_influence(split))
+
+    @classmethod
+    def from_influence(cls, added: Influence, reduced: Influence | None) -> "RobustTest":
+        if reduced is None:
+            return cls(added.moments, None, np.zeros_like(added.moments.statistic))
+        return cls(added.moments, reduced.moments, correlation(added.values, reduced.values))
+
+    @classmethod
+    def joined(cls, tests: Sequence["RobustTest"]) -> "RobustTest":
+        """One flat batch. The tests must all have a reduced model, or all have none."""
+
+        def join(moments: list[Moments]) -> Moments:
+            return Moments(*np.concatenate([flattened(*each)[1] for each in moments], axis=1))
+
+        reduced = [test.reduced for test in tests if test.reduced is not None]
+        return cls(
+            join([test.added for test in tests]),
+            join(reduced) if reduced else None,
+            np.concatenate([test.correlation.ravel() for test in tests]),
+        )
+
+    @property
+    def pvalue(self) -> Array:
+        return _null_pvalue(self.added)
+
+    def limits(self, alpha: float) -> Interval:
+        return self.limits_and_centre(alpha)[0]
+
+    def limits_and_centre(self, alpha: float) -> tuple[Interval, Array]:
+        partial = _factor(self.added, alpha, equal_tails=False)
+        low, centre, high = np.tanh(partial[:3])
+        if self.reduced is None:
+            return Interval(low**2, high**2), centre**2
+
+        # √Δρ² is the partial correlation over cosh(z) = 1/√(1 − ρ² of the reduced model).
+        reduced = _factor(self.reduced, alpha, equal_tails=True)
+        least, divisor, most = np.cosh(reduced[:3])
+        # A lower limit that stopped at 0 understates the error, so stretch it to the level.
+        stretch = np.maximum(-special.ndtri(alpha / 2) / np.maximum(reduced.null_score, 1e-3), 1)
+        shortfall = np.minimum((divisor - least) * stretch, 0.999 * divisor)
+        lower = _ratio_roots(centre, divisor, centre - low, most - divisor, self.correlation)[0]
+        upper = _ratio_roots(centre, divisor, high - centre, shortfall, self.correlation)[1]
+        upper = np.where(divisor > 1e16, 0, np.minimum(upper, high))  # 0: already a perfect fit
+        lower = np.where(low > 0, np.minimum(lower, upper), 0)
+        return Interval(lower**2, upper**2), (centre / divisor) ** 2
+
+
+def _ratio_roots(
+    top: Array, bottom: Array, top_error: Array, bottom_error: Array, r: Array
+) -> tuple[Array, Array]:
+    """Fieller's limits for top/bottom, with each part's error read off its own interval."""
+    quadratic = bottom**2 - bottom_error**2
+    linear = top * bottom - r * top_error * bottom_error
+    constant = top**2 - top_error**2
+    far = linear + np.sqrt(np.maximum(linear**2 - quadratic * constant, 0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(far > 0, constant / far, 0), far / quadratic
+
+
+def _null_pvalue(moments: Moments) -> Array:
+    total = moments.noise + moments.sideways
+    return special.fdtrc(total / moments.noise, moments.nu, moments.statistic / total)
+
+
+def _factor(moments: Moments, alpha: float, *, equal_tails: bool) -> _Factor:
+    shape, rows = flattened(*moments)
+    m = Moments(*rows)
+    estimate = np.sqrt(np.maximum(m.statistic - m.size, 0) / m.room)
+    # The saddlepoint is least accurate near 0, where the central F gives the true value.
+    rough = saddlepoint_score(m.statistic / m.noise, 1 + m.sideways / m.noise, 0.0, m.nu)
+    exact = -special.ndtri(_null_pvalue(m))
+    anchor = np.where(np.isfinite(exact), exact - rough, 0)
+    parameters = np.vstack([rows[:-1], estimate, anchor])
+    centre = np.arcsinh(np.sqrt(np.maximum(m.statistic - m.sideways, 0) / m.room))
+    spread = np.sqrt(_variance(estimate, m) / (m.room * (1 + estimate**2))).clip(1e-6, 1)
+    low, high = invert(_test, parameters, centre, spread, alpha, equal_tails=equal_tails)
+    fields = low, np.clip(centre, low, high), high, rough + anchor
+    return _Factor(*(field.reshape(shape) for field in fields))
+
+
+def _variance(t: Array, m: Moments) -> Array:
+    """τ² at a signal of t error standard deviations."""
+    t2 = t * t
+    sandwich = np.maximum(m.noise + 2 * t * m.covariance + t2 * m.scale_noise, 1e-12)
+    # The error in s², and in the signal's direction, that a first-order variance leaves out.
+    return sandwich + m.size / (m.room - m.size) * t2 * (m.room / (m.room * t2 + m.size) + 0.5)
+
+
+def _test(hypothesis: Array, parameters: Array) -> tuple[Array, Array]:
+    m, estimate, anchor = Moments(*parameters[:-1]), parameters[-2], parameters[-1]
+    signal = np.sinh(hypothesis)
+    excess = signal - estimate
+    # Between the hypothesis and the estimate the variance is close to stable.
+    t = np.minimum(
+        np.where(excess < 0, np.sqrt(signal * estimate), (signal + estimate) / 2), 2 * signal
+    )
+    tau2 = _variance(t, m) * (1 + np.clip(m.tilt * np.maximum(excess, 0), 0, 2))
+    nc = m.room * signal * signal / tau2
+    score = saddlepoint_score(m.statistic / tau2, 1 + m.sideways / tau2, nc, m.nu)
+    return score + anchor * np.exp(-np.minimum(nc, 50)), nc

@@ -1,0 +1,232 @@
+"""A regression as orthonormal vectors: what every adapter hands to the statistics."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from .arrays import EPS, Array, Numbers, column_squares, dot, slices, transposed
+from .clusters import Clusters
+
+
+class Columns(NamedTuple):
+    """Design columns, weighted and scaled to length 1, split along the intercept and the rest."""
+
+    along_intercept: Array
+    coordinates: Array
+    """(p, columns): the centred columns in a sample's basis."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Rows are multiplied by the roots of their weights, so least squares is unweighted."""
+
+    unit: Array
+    """(..., 1, n): the intercept, of length 1."""
+    basis: Array
+    """(..., p, n): orthonormal, and orthogonal to `unit`."""
+    response: Array
+    """(..., responses, n): centred, of length 1. Simulation fits many to one design."""
+    resolution: Numbers
+    """The length below which a part of the response is rounding error."""
+    clusters: Clusters | None = None
+
+    @property
+    def nobs(self) -> int:
+        return int(self.basis.shape[-1])
+
+    @property
+    def n_predictors(self) -> int:
+        return int(self.basis.shape[-2])
+
+    @cached_property
+    def coordinates(self) -> Array:
+        return self.response @ transposed(self.basis)
+
+    @cached_property
+    def residual(self) -> Array:
+        residual = self.response - self.coordinates @ self.basis
+        residual[dot(residual, residual) <= self.resolution**2] = 0
+        return residual
+
+    @cached_property
+    def unexplained(self) -> Array:
+        return np.minimum(dot(self.residual, self.residual), 1)
+
+    @cached_property
+    def r2(self) -> Array:
+        explained = dot(self.coordinates, self.coordinates)
+        return explained / (explained + self.unexplained)
+
+    @cached_property
+    def leverage(self) -> Array:
+        return self.unit**2 + column_squares(self.basis)
+
+    def take(self, index: int) -> "Sample":
+        """One sample of a batch."""
+        unit = self.unit[index] if self.unit.ndim > 2 else self.unit
+        return Sample(
+            unit, self.basis[index], self.response[index], self.resolution[index], self.clusters
+        )
+
+
+def rank_tolerance(nobs: int) -> float:
+    """The rounding error that factoring leaves in a column of length 1."""
+    return EPS * max(500, 20 * nobs**0.5)
+
+
+def _centre(vectors: Array, unit: Array) -> Array:
+    """Remove `unit` from the vectors in place, and return how much of it each held."""
+    removed = np.zeros((*vectors.shape[:-1], 1))
+    for _ in range(2):  # the second pass removes what a large mean left behind
+        part = vectors @ transposed(unit)
+        for rows in slices(vectors.shape[-1], 8192):
+            vectors[..., rows] -= part * unit[..., rows]
+        removed += part
+    return removed[..., 0]
+
+
+def standardised(vectors: Array, unit: Array, name: str) -> tuple[Array, Array]:
+    """A weighted copy of (..., m, n), scaled to length 1 and then centred; and the means.
+
+    Scaling first makes the rank the same in any units, and shows a column that differs
+    from a constant only by rounding for what it is.
+    """
+    copy = np.empty(vectors.shape)
+    for rows in slices(vectors.shape[-1], 2048):  # a transposed source stays in cache
+        np.multiply(vectors[..., rows], unit[..., rows], out=copy[..., rows])
+    with np.errstate(over="ignore", under="ignore"):
+        length = np.sqrt(dot(copy, copy))
+    if not ((length > 1e-140) & (length < 1e140)).all():
+        largest = np.maximum(copy.max(-1), -copy.min(-1))
+        if not np.isfinite(largest).all():
+            raise ValueError(f"There is NaN or infinity in {name}. Drop or impute those rows.")
+        copy /= np.where(largest > 0, largest, 1)[..., None]
+        length = np.sqrt(dot(copy, copy))
+    copy *= 1 / np.where(length > 0, length, 1)[..., None]
+    return copy, _centre(copy, unit)
+
+
+def unit_vector(weights: Array | None, nobs: int) -> Array:
+    if weights is None:
+        return np.full((1, nobs), nobs**-0.5)
+    scaled = weights / weights.max(-1, keepdims=True)
+    return np.sqrt(scaled / scaled.sum(-1, keepdims=True))[..., None, :]
+
+
+def _unit_response(responses: Array, unit: Array) -> tuple[Array, Array]:
+    """The responses, centred and of length 1, and their resolution: 1 or more if constant."""
+    response, _ = standardised(responses, unit, "the response")
+    length = np.maximum(np.sqrt(dot(response, response)), EPS)
+    response /= length[..., None]
+    return response, np.where(length > 4 * EPS, EPS * (200 + 1 / length), 1)
+
+
+def make_sample(
+    design: Array, y: Array, weights: Array | None = None, clusters: Clusters | None = None
+) -> tuple[Sample, Columns]:
+    """Factor an (n, columns) design of any rank. An intercept is added; weights are positive."""
+    nobs = len(y)
+    unit = unit_vector(weights, nobs)
+    response, resolution = _unit_response(y[None], unit)
+    if resolution[0] >= 1:
+        raise ValueError(
+            "The response is constant, so there is no variance to explain. "
+            "Check the response column and any filter on the rows."
+        )
+    vectors, means = standardised(design.T, unit, "the predictors")
+    tolerance = rank_tolerance(nobs)
+    varying = np.flatnonzero(dot(vectors, vectors) > tolerance**2)
+    for place, column in enumerate(varying):  # in place: the design may fill the memory
+        if place != column:
+            vectors[place] = vectors[column]
+    basis, triangle = _factor(vectors[: len(varying)], tolerance)
+    coordinates = np.zeros((len(basis), len(means)))
+    coordinates[:, varying] = triangle
+    return Sample(unit, basis, response, resolution, clusters), Columns(means, coordinates)
+
+
+def _factor(vectors: Array, tolerance: float) -> tuple[Array, Array]:
+    """An orthonormal basis of the vectors, which are overwritten, and their coordinates."""
+    if not len(vectors):
+        return vectors, np.empty((0, 0))
+    factor, triangle = linalg.qr(vectors.T, mode="economic", overwrite_a=True, check_finite=False)
+    if np.linalg.svd(triangle, compute_uv=False)[-1] > tolerance:
+        return factor.T, triangle
+    kept, _ = span_and_rest(triangle, tolerance)
+    return kept @ factor.T, kept @ triangle
+
+
+def make_samples(
+    predictors: Array, responses: Array, weights: Array | None, clusters: Clusters | None
+) -> tuple[Sample, Array, Array]:
+    """Factor a batch of (samples, p, n) designs, keeping the order of the predictors.
+
+    Also returns the predictors' coordinates, and which samples are regular: of full rank,
+    with responses that vary. The others need `make_sample`.
+    """
+    unit = unit_vector(weights, predictors.shape[-1])
+    response, resolution = _unit_response(responses, unit)
+    vectors, _ = standardised(predictors, unit, "the predictors")
+    factor, triangle = np.linalg.qr(transposed(vectors))
+    pivots = np.abs(np.diagonal(triangle, axis1=-1, axis2=-2))
+    regular = (pivots.min(-1) > 1e-8) & (resolution.max(-1) < 1)
+    basis = np.ascontiguousarray(transposed(factor))
+    return Sample(unit, basis, response, resolution, clusters), triangle, regular
+
+
+def span_and_rest(coordinates: Array, tolerance: float) -> tuple[Array, Array]:
+    """Orthonormal rows for the span of the columns, and for its orthogonal complement."""
+    if not coordinates.size:
+        return np.empty((0, len(coordinates))), np.eye(len(coordinates))
+    vectors, singular, _ = np.linalg.svd(coordinates)
+    rank = int((singular > tolerance).sum())
+    return vectors.T[:rank], vectors.T[rank:]
+
+
+def has_intercept(columns: Columns, nobs: int) -> bool:
+    """Whether some combination of the columns is a constant other than 0."""
+    tolerance = rank_tolerance(nobs)
+    if (np.abs(columns.along_intercept[~columns.coordinates.any(0)]) > 0.5).any():
+        return True
+    whole = np.vstack([columns.along_intercept, columns.coordinates])
+    rank, centred_rank = (
+        len(span_and_rest(matrix, tolerance)[0]) for matrix in (whole, columns.coordinates)
+    )
+    return rank > centred_rank
+
+
+def locate(design: Array, sample: Sample, own: Columns) -> tuple[Columns, Array]:
+    """Another design's columns in the sample's basis, and which of them lie outside it."""
+    vectors, means = standardised(design.T, sample.unit, "the predictors")
+    tolerance = rank_tolerance(sample.nobs)
+    coordinates = sample.basis @ vectors.T
+    coordinates[:, dot(vectors, vectors) <= tolerance**2] = 0
+    for rows in slices(sample.nobs, 8192):
+        vectors[:, rows] -= coordinates.T @ sample.basis[:, rows]
+    distance = np.sqrt(dot(vectors, vectors))
+    outside = distance > tolerance
+    if outside.any() and sample.n_predictors:
+        # A column that is a small difference of large ones inherits their rounding error.
+        recipe = np.linalg.lstsq(own.coordinates, coordinates, rcond=EPS)[0]
+        outside = distance > np.minimum(tolerance * (1 + np.linalg.norm(recipe, axis=0)), 1e-7)
+    return Columns(means, coordinates), outside
+
+
+def directions_beyond(kept: Array, nobs: int) -> Array:
+    """(q, p): the directions of the basis that columns with these coordinates leave out."""
+    return span_and_rest(kept, rank_tolerance(nobs))[1]
+
+
+def own_directions(columns: Columns, blocks: list[Array], nobs: int) -> list[Array]:
+    """For each block of column numbers, the directions that no other column supplies."""
+    coordinates = columns.coordinates
+    varying = coordinates.any(0)
+    if varying.sum() > len(coordinates):
+        return [directions_beyond(np.delete(coordinates, block, 1), nobs) for block in blocks]
+    # With independent columns, a row of the inverse is orthogonal to all columns but its own.
+    dual = np.zeros(coordinates.T.shape)
+    dual[varying] = np.linalg.inv(coordinates[:, varying])
+    return [np.linalg.qr(dual[block[varying[block]]].T)[0].T for block in blocks]

@@ -1,0 +1,44 @@
+"""The warnings that r2extend raises. Errors are plain ``ValueError`` and ``TypeError``."""
+
+__all__ = [
+    "DependenceWarning",
+    "EstimatorWarning",
+    "IntervalWarning",
+    "LeverageWarning",
+    "OptimismWarning",
+    "R2ExtendWarning",
+    "ResampleWarning",
+    "TermWarning",
+]
+
+
+class R2ExtendWarning(UserWarning):
+    """Base class of every warning below."""
+
+
+class DependenceWarning(R2ExtendWarning):
+    """The fit declares dependent rows, and the method treats them as independent."""
+
+
+class EstimatorWarning(R2ExtendWarning):
+    """An estimator's own fit is not the least-squares solution."""
+
+
+class IntervalWarning(R2ExtendWarning):
+    """An interval has collapsed, or is used outside the evidence for it."""
+
+
+class LeverageWarning(R2ExtendWarning):
+    """Some rows fit themselves exactly, so their error variance is unknown."""
+
+
+class OptimismWarning(R2ExtendWarning):
+    """The method scores a flexible recipe partly on rows that it was fitted to."""
+
+
+class ResampleWarning(R2ExtendWarning):
+    """Some resamples lost rank or could not be used."""
+
+
+class TermWarning(R2ExtendWarning):
+    """A term is redundant, or its share depends on how an interaction is coded."""

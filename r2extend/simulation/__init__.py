@@ -1,0 +1,8 @@
+"""Measure the coverage of intervals and the bias of estimators on populations of your choice."""
+
+from .._stats.g_and_h import GAndH, mardia
+from ._bias import bias_study
+from ._coverage import coverage_study
+from ._data import DataPopulation
+
+__all__ = ["DataPopulation", "GAndH", "bias_study", "coverage_study", "mardia"]

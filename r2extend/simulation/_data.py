@@ -1,0 +1,83 @@
+"""A data frame as a population."""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .._stats.arrays import Array
+from .._stats.checks import check_weights, finite_array
+from .._stats.populations import Resampled
+from .._stats.sample import directions_beyond, make_sample
+
+
+class DataPopulation:
+    """A data frame whose rows are drawn with replacement.
+
+    The true ρ² and Δρ² are the frame's own R² and ΔR². The columns are copied.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        Complete rows. Text and categorical predictors become dummies.
+    response : str
+        The column to explain.
+    added : str or sequence of str
+        The added predictors; for ρ² alone, all of them.
+    reduced : str or sequence of str
+        The predictors of the reduced model.
+    weights : str, optional
+        A column of WLS weights.
+    name : str
+        The label in the study's ``data`` column.
+    """
+
+    def __init__(
+        self,
+        data: pd.DataFrame,
+        response: Hashable,
+        added: str | Sequence[Hashable],
+        reduced: str | Sequence[Hashable] = (),
+        *,
+        weights: Hashable | None = None,
+        name: str = "data",
+    ) -> None:
+        if not isinstance(data, pd.DataFrame):
+            raise TypeError(f"data must be a pandas DataFrame, not {type(data).__name__}.")
+        blocks = [[names] if isinstance(names, str) else list(names) for names in (reduced, added)]
+        used = [*blocks[0], *blocks[1], response, *([] if weights is None else [weights])]
+        if absent := [column for column in used if column not in data.columns]:
+            raise ValueError(f"data has no column {absent[0]!r}. It has: {list(data.columns)}.")
+        if data[used].isna().to_numpy().any():
+            raise ValueError("data has missing values in the columns used. Call dropna() first.")
+        self.name = name
+        self._weights = None if weights is None else check_weights(data[weights], len(data))
+        if self._weights is not None:
+            data, self._weights = data[self._weights > 0], self._weights[self._weights > 0]
+        before, block = (_numeric(data, names) for names in blocks)
+        self._n_added = block.shape[1]
+        y = finite_array("The response", data[response])
+        self._values = np.vstack([before.T, block.T, y])
+        sample, columns = make_sample(self._values[:-1].T, y, self._weights)
+        if not len(directions_beyond(columns.coordinates[:, : before.shape[1]], sample.nobs)):
+            raise ValueError("The added columns add nothing to the reduced ones. Name others.")
+
+    def __repr__(self) -> str:
+        return f"DataPopulation({self.name!r}, {self._values.shape[1]} rows)"
+
+    def _source(self, nobs: int) -> Resampled:
+        return Resampled(nobs, self._n_added, self._values, self._weights)
+
+    def _fingerprint(self) -> str:
+        parts = [self._values, self._values.shape, self._n_added]
+        digest = hashlib.sha256()
+        for part in parts if self._weights is None else [*parts, self._weights]:
+            digest.update(np.asarray(part, dtype="<f8").tobytes())
+        return digest.hexdigest()
+
+
+def _numeric(data: pd.DataFrame, names: list[Hashable]) -> Array:
+    if not names:
+        return np.empty((len(data), 0))
+    return finite_array("The predictors", pd.get_dummies(data[names], drop_first=True))
