@@ -136,9 +136,9 @@ def _frame(split: Split) -> tuple[Array, Array]:
     return frame, np.column_stack([sample.coordinates @ rotation.T, sample.residual @ frame[-1]])
 
 
-def _factors(split: Split, frame: Array, n_resamples: int, rng: np.random.Generator) -> Iterator[
-    tuple[slice, Array, Array]
-]:
+def _factors(
+    split: Split, frame: Array, n_resamples: int, rng: np.random.Generator
+) -> Iterator[tuple[slice, Array, Array]]:
     cross_products = CrossProducts(frame)
     perfect_fit = not frame[-1].any()
     for part in slices(n_resamples, cross_products.batch_size):

@@ -59,7 +59,9 @@ class Contrast:
     @cached_property
     def tests(self) -> list[RobustTest | None]:
         """None for a model that lies within the other, and so adds exactly nothing."""
-        return [RobustTest.of(gain) if gain.n_added else None for gain in (self.gain_a, self.gain_b)]
+        return [
+            RobustTest.of(gain) if gain.n_added else None for gain in (self.gain_a, self.gain_b)
+        ]
 
     @cached_property
     def correlation(self) -> Numbers:
@@ -85,7 +87,9 @@ def robust_limits(contrast: Contrast, alpha: float) -> Interval:
     )
 
     def combined(first: Array, second: Array) -> Array:
-        return np.sqrt(np.maximum(first**2 + second**2 - 2 * contrast.correlation * first * second, 0))
+        return np.sqrt(
+            np.maximum(first**2 + second**2 - 2 * contrast.correlation * first * second, 0)
+        )
 
     centre = centre_a - centre_b
     return Interval(

@@ -87,7 +87,9 @@ def estimators_of(*estimands: str, rows: bool = True) -> dict[str, Estimator]:
     }
 
 
-def find_estimator(name: object, choices: Mapping[str, Estimator], plug_in: object = None) -> Estimator:
+def find_estimator(
+    name: object, choices: Mapping[str, Estimator], plug_in: object = None
+) -> Estimator:
     known = ESTIMATORS.get(name) if isinstance(name, str) else None
     if known and known.name not in choices:
         same_aim = any(known.estimand == other.estimand for other in choices.values())

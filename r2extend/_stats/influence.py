@@ -107,7 +107,9 @@ def split_influence(split: Split) -> tuple[Influence, Influence | None]:
     """For the added block given the reduced model; and for the reduced model, if any."""
     sample, n, k = split.sample, split.sample.nobs, split.n_reduced
     block = split.directions @ sample.basis if k else sample.basis
-    added_fit = (split.added_coordinates if k else split.added_coordinates @ split.directions) @ block
+    added_fit = (
+        split.added_coordinates if k else split.added_coordinates @ split.directions
+    ) @ block
     added_units: _Units
     if sample.clusters is None:
         added_units = _Rows(sample.leverage, column_squares(block))

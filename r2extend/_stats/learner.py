@@ -162,7 +162,9 @@ class LeastSquares(Learner):
 
     def _shortest_fit(self, count: Array) -> Array:
         drawn = np.flatnonzero(count)
-        rows = np.vstack([self._frame, self._response])[:, drawn] * np.sqrt(count[drawn], dtype=float)
+        rows = np.vstack([self._frame, self._response])[:, drawn] * np.sqrt(
+            count[drawn], dtype=float
+        )
         means = rows[1:] @ rows[0] / (rows[0] @ rows[0])
         centred = rows[1:] - means[:, None] * rows[0]
         left, singular, right = np.linalg.svd(centred[:-1], full_matrices=False)

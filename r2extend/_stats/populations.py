@@ -152,7 +152,9 @@ class Resampled:
 def true_r2(source: Source, columns: slice) -> Array:
     """ρ² on some of the predictors, for each effect size."""
     between = source.covariance[:, -1, :-1][:, columns]
-    inverse = np.linalg.pinv(source.covariance[0, :-1, :-1][columns, columns], 1e-13, hermitian=True)
+    inverse = np.linalg.pinv(
+        source.covariance[0, :-1, :-1][columns, columns], 1e-13, hermitian=True
+    )
     return ((between @ inverse) * between).sum(-1)
 
 
@@ -189,6 +191,8 @@ def factored(batch: Batch) -> Iterator[Factored]:
     # Only a data frame gives irregular samples, and it has one response.
     for i in np.flatnonzero(~regular & (sample.resolution[:, 0] < 1)):
         weights = None if batch.weights is None else batch.weights[i]
-        one, columns = make_sample(batch.predictors[i].T, batch.responses[i, 0], weights, batch.clusters)
+        one, columns = make_sample(
+            batch.predictors[i].T, batch.responses[i, 0], weights, batch.clusters
+        )
         if one.n_predictors:
             yield Factored(int(i), one, columns.coordinates)

@@ -181,7 +181,9 @@ class _Halves(NamedTuple):
     crossed: Array
 
 
-def _halves(learner: Learner, rounds: int, rng: np.random.Generator, own_too: bool = False) -> _Halves:
+def _halves(
+    learner: Learner, rounds: int, rng: np.random.Generator, own_too: bool = False
+) -> _Halves:
     outcome = learner.outcome
     first = np.array([_training_part(outcome, 0.5, rng) for _ in range(rounds)])
     training = np.stack([first, ~first], axis=1).reshape(2 * rounds, -1)

@@ -33,7 +33,9 @@ def limits(
     return Interval(found[0].reshape(shape), found[1].reshape(shape))
 
 
-def _solve(cdf: Callable[..., Array], r2: Array, n: Array, p: Array, target: Array, guess: Array) -> Array:
+def _solve(
+    cdf: Callable[..., Array], r2: Array, n: Array, p: Array, target: Array, guess: Array
+) -> Array:
     """Work in Fisher's z, on which the normal score is nearly linear."""
 
     def excess(fisher_z: Array, i: Array) -> Array:

@@ -42,9 +42,7 @@ def bracketed_roots(
         left = np.where(crossed, right, left)
         right, at_right = guess, value
 
-        closed = (np.abs(value) <= 1e-10) | (
-            np.abs(right - left) <= 1e-15 * np.abs(right) + 1e-20
-        )
+        closed = (np.abs(value) <= 1e-10) | (np.abs(right - left) <= 1e-15 * np.abs(right) + 1e-20)
         if closed.any():
             index, left, right, at_left, at_right = (
                 values[~closed] for values in (index, left, right, at_left, at_right)

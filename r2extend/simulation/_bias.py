@@ -86,7 +86,9 @@ def bias_study(
     n_resamples = None if n_resamples is None else check_resamples(n_resamples)
     study = _Bias(names, targets, plug_in, n_resamples)
     frame = run(study, grid, n_samples, rng, n_jobs, checkpoint, progress)
-    frame.insert(frame.columns.get_loc("delta_rho2") + 1, "rho2", frame.rho2_reduced + frame.delta_rho2)
+    frame.insert(
+        frame.columns.get_loc("delta_rho2") + 1, "rho2", frame.rho2_reduced + frame.delta_rho2
+    )
     ranks = frame.groupby(["population", "target"])["rmse"].rank(method="min")
     return frame.assign(rank=ranks.astype(int))
 
@@ -99,7 +101,14 @@ class _Bias:
     n_resamples: int | None
 
     kind: ClassVar[str] = "bias"
-    sum_names: ClassVar[tuple[str, ...]] = ("count", "truth", "error", "error2", "error4", "irregular")
+    sum_names: ClassVar[tuple[str, ...]] = (
+        "count",
+        "truth",
+        "error",
+        "error2",
+        "error4",
+        "irregular",
+    )
 
     def labels(self) -> list[dict[str, str]]:
         return [
@@ -118,7 +127,9 @@ class _Bias:
         sums = np.zeros((len(labels), len(self.sum_names), len(source.covariance)))
         first, second, third = seed.spawn(3)
         seeds = np.random.default_rng(third)
-        for batch, other in zip(batches(source, count, first), batches(source, count, second), strict=True):
+        for batch, other in zip(
+            batches(source, count, first), batches(source, count, second), strict=True
+        ):
             intercept, slopes = _equations(batch)
             truths = _truths(source, intercept, slopes)
             estimates = self._estimates(batch, seeds.integers(2**53, size=len(slopes)))

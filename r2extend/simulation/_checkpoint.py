@@ -44,7 +44,9 @@ class Checkpoint:
         if not ours:
             raise self._refusal("is not an r2extend checkpoint")
         if header["version"] != VERSION:
-            raise self._refusal(f"has format version {header['version']}; upgrade r2extend for that")
+            raise self._refusal(
+                f"has format version {header['version']}; upgrade r2extend for that"
+            )
         if not isinstance(header.get("study"), dict):
             raise self._refusal("is damaged at line 1")
         return header
@@ -53,7 +55,9 @@ class Checkpoint:
     def seed(self) -> int | None:
         return self._header["study"].get("seed") if self._header else None
 
-    def resume(self, study: dict[str, Any], shapes: dict[Task, tuple[int, ...]]) -> dict[Task, Array]:
+    def resume(
+        self, study: dict[str, Any], shapes: dict[Task, tuple[int, ...]]
+    ) -> dict[Task, Array]:
         """The finished tasks' sums. Afterwards the file is ready for `record`."""
         if self._header is None:
             self.path.write_bytes(b"")

@@ -99,7 +99,9 @@ def coverage_study(
     """
     table = _TABLES[check_choice("target", target, _TABLES)]
     names = tuple(find_interval(name, table).name for name in names_of("methods", methods))
-    study = _Coverage(names, target, check_alpha(alpha), bool(modified), check_resamples(n_resamples))
+    study = _Coverage(
+        names, target, check_alpha(alpha), bool(modified), check_resamples(n_resamples)
+    )
     return run(study, grid, n_samples, rng, n_jobs, checkpoint, progress)
 
 
@@ -148,7 +150,9 @@ class _Coverage:
                 row += np.where(usable, terms, 0).reshape(len(terms), -1, len(truth)).sum(1)
         return sums
 
-    def _interval(self, case: Evidence | Contrast, name: str) -> tuple[Interval, Array, Array | None, Any]:
+    def _interval(
+        self, case: Evidence | Contrast, name: str
+    ) -> tuple[Interval, Array, Array | None, Any]:
         """The limits, the estimate, the method's own variance, and resamples that lost rank."""
         method = _TABLES[self.target][name]
         limits = method.function(case, self.alpha)
@@ -156,7 +160,9 @@ class _Coverage:
             return limits, case.estimate, case.alf_graf_variance if name == "alf_graf" else None, 0
         variance = delta_variance(case.increment) if name == "alf_graf" else None
         drawn = method.resamples and "draws" in vars(case)
-        irregular = case.draws.lost_rank | np.isnan(case.draws.increment.delta_r2) if drawn else None
+        irregular = (
+            case.draws.lost_rank | np.isnan(case.draws.increment.delta_r2) if drawn else None
+        )
         lost = 0 if irregular is None else irregular.mean(-1)
         return limits, case.increment.delta_r2, variance, lost
 
@@ -216,7 +222,9 @@ def _beyond(part: Factored, kept: slice) -> Split:
 
 def _independent(first: Batch, second: Batch) -> Iterator[Contrast]:
     left, right = list(factored(first)), list(factored(second))
-    if all(len(side) == 1 and np.size(side[0].places) == len(first.responses) for side in (left, right)):
+    if all(
+        len(side) == 1 and np.size(side[0].places) == len(first.responses) for side in (left, right)
+    ):
         yield Contrast.independent(left[0].sample, right[0].sample)
         return
     a, b = (dict(pair for part in side for pair in part.singles()) for side in (left, right))

@@ -26,7 +26,16 @@ _DEFAULTS = {
     "icc": 0.0,
     "cluster_imbalance": 1.0,
 }
-_KEYS = ("nobs", "n_predictors", "n_added", "rho2_reduced", "delta_rho2", "rho2", *_DEFAULTS, "data")
+_KEYS = (
+    "nobs",
+    "n_predictors",
+    "n_added",
+    "rho2_reduced",
+    "delta_rho2",
+    "rho2",
+    *_DEFAULTS,
+    "data",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +132,11 @@ def _distribution(name: str, value: Any) -> GAndH:
 
 def _key(cell: dict[str, Any]) -> dict[str, Any]:
     if "data" in cell:
-        return {"nobs": cell["nobs"], "data": cell["data"]._fingerprint(), "name": cell["data"].name}
+        return {
+            "nobs": cell["nobs"],
+            "data": cell["data"]._fingerprint(),
+            "name": cell["data"].name,
+        }
     return {
         name: [value.g, value.h] if isinstance(value, GAndH) else value
         for name, value in cell.items()

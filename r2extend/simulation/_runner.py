@@ -77,7 +77,14 @@ def run(
     }
     finished = store.resume(_identity(study, designs, n_samples, seed), shapes) if store else {}
     jobs = [
-        delayed(_work)(study, designs[number].source, counts[chunk], seed, _hash(designs[number]), (number, chunk))
+        delayed(_work)(
+            study,
+            designs[number].source,
+            counts[chunk],
+            seed,
+            _hash(designs[number]),
+            (number, chunk),
+        )
         for number, chunk in shapes
         if (number, chunk) not in finished
     ]
@@ -95,7 +102,9 @@ def run(
 
 
 def _identity(study: Study, designs: list[Design], n_samples: int, seed: int) -> dict[str, Any]:
-    populations = [design.key | {"effects": getattr(design.source, "effects", None)} for design in designs]
+    populations = [
+        design.key | {"effects": getattr(design.source, "effects", None)} for design in designs
+    ]
     return {
         "kind": study.kind,
         **asdict(study),
@@ -111,11 +120,15 @@ def _hash(design: Design) -> int:
     return int.from_bytes(hashlib.sha256(json.dumps(design.key).encode()).digest()[:8], "big")
 
 
-def _work(study: Study, source: Source, count: int, seed: int, design: int, task: Task) -> tuple[Task, Array]:
+def _work(
+    study: Study, source: Source, count: int, seed: int, design: int, task: Task
+) -> tuple[Task, Array]:
     return task, study.measure(source, count, np.random.SeedSequence([seed, design, task[1]]))
 
 
-def _frame(study: Study, designs: list[Design], totals: list[Array], n_samples: int) -> pd.DataFrame:
+def _frame(
+    study: Study, designs: list[Design], totals: list[Array], n_samples: int
+) -> pd.DataFrame:
     labels = study.labels()
     frame = pd.DataFrame([cell | label for d in designs for cell in d.cells for label in labels])
     sums = pd.DataFrame(
