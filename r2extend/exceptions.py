@@ -1,6 +1,7 @@
 """The warnings that r2extend raises. Errors are plain ``ValueError`` and ``TypeError``."""
 
 __all__ = [
+    "CheckpointWarning",
     "DependenceWarning",
     "EstimatorWarning",
     "IntervalWarning",
@@ -14,6 +15,10 @@ __all__ = [
 
 class R2ExtendWarning(UserWarning):
     """Base class of every warning below."""
+
+
+class CheckpointWarning(R2ExtendWarning):
+    """A study resumes from work that another release of r2extend did."""
 
 
 class DependenceWarning(R2ExtendWarning):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from . import published
 from .arrays import Array, Interval, Numbers, dot
@@ -11,6 +12,10 @@ from .increment import Split
 from .influence import correlation
 from .robust import RobustTest
 from .sample import Sample
+
+_ANGLES = 120
+# Limits are taken at these normal scores whatever the level, which keeps levels nested.
+_KNOTS = -special.ndtri(np.array([5e-2, 1e-2, 1e-3, 1e-5, 1e-8, 1e-16]) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,22 +85,31 @@ def _influence(split: Split) -> Array:
 
 
 def robust_limits(contrast: Contrast, alpha: float) -> Interval:
-    """Each side's error is recovered from the two robust intervals."""
-    nothing = Interval(0.0, 0.0), 0.0
-    (a, centre_a), (b, centre_b) = (
-        test.limits_and_centre(alpha) if test else nothing for test in contrast.tests
+    """The extremes of the difference over a confidence ellipse for the two increments' roots."""
+    z = -special.ndtri(alpha / 2)
+    angles = np.linspace(0, 2 * np.pi, _ANGLES, endpoint=False)
+    turned = angles + np.arccos(np.clip(contrast.correlation, -1, 1))[..., None]
+    a, b = (
+        _roots_at(z * np.cos(angle), test, z) if test else 0.0
+        for angle, test in zip((angles, turned), contrast.tests, strict=True)
     )
+    values = np.minimum(a**2, 1) - np.minimum(b**2, 1)
+    return Interval(values.min(-1), values.max(-1))
 
-    def combined(first: Array, second: Array) -> Array:
-        return np.sqrt(
-            np.maximum(first**2 + second**2 - 2 * contrast.correlation * first * second, 0)
-        )
 
-    centre = centre_a - centre_b
-    return Interval(
-        centre - combined(centre_a - a.low, b.high - centre_b),
-        centre + combined(a.high - centre_a, centre_b - b.low),
-    )
+def _roots_at(scores: Array, test: RobustTest, reach: float) -> Array:
+    """The signed √Δρ² at these normal scores, between the robust limits at fixed levels."""
+    centre = np.sqrt(test.centre)[..., None]
+    roots, below, above, start = centre, centre, centre, 0.0
+    for end in _KNOTS:
+        if start >= reach - 1e-9:
+            break
+        low, high = np.sqrt(test.limits(2 * special.ndtr(-end)))[..., None]
+        low = np.where(low > 0, low, np.minimum(2 * centre - high, 0))  # on through zero
+        share = np.clip((np.abs(scores) - start) / (end - start), 0, 1)
+        roots = roots + share * np.where(scores > 0, high - above, low - below)
+        below, above, start = low, high, end
+    return np.where(roots * np.roll(roots, 1, -1) < 0, 0, roots)  # never step over 0
 
 
 def alf_graf_limits(contrast: Contrast, alpha: float) -> Interval:

@@ -6,6 +6,7 @@ test whose variance comes from the rows, and the two pairs are combined as for a
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +17,6 @@ from .increment import Split
 from .influence import Influence, Moments, correlation, split_influence
 from .inversion import invert
 from .noncentral import saddlepoint_score
-
-
-class _Factor(NamedTuple):
-    """Limits and a centre for one correlation, as Fisher's z."""
-
-    low: Array
-    centre: Array
-    high: Array
-    null_score: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,38 +55,56 @@ class RobustTest:
     def pvalue(self) -> Array:
         return _null_pvalue(self.added)
 
-    def limits(self, alpha: float) -> Interval:
-        return self.limits_and_centre(alpha)[0]
+    @cached_property
+    def _factors(self) -> tuple["_Factor", "_Factor | None"]:
+        return _Factor.of(self.added), None if self.reduced is None else _Factor.of(self.reduced)
 
-    def limits_and_centre(self, alpha: float) -> tuple[Interval, Array]:
-        partial = _factor(self.added, alpha, equal_tails=False)
-        low, centre, high = np.tanh(partial[:3])
-        if self.reduced is None:
-            return Interval(low**2, high**2), centre**2
+    @property
+    def centre(self) -> Array:
+        """The Δρ² from which the limits spread as the level rises."""
+        partial, reduced = self._factors
+        return (np.tanh(partial.centre) / np.cosh(reduced.centre if reduced else 0)) ** 2
+
+    def limits(self, alpha: float) -> Interval:
+        partial, reduced = self._factors
+        low, high = np.tanh(partial.limits(alpha, equal_tails=False))
+        if reduced is None:
+            return Interval(low**2, high**2)
 
         # √Δρ² is the partial correlation over cosh(z) = 1/√(1 − ρ² of the reduced model).
-        reduced = _factor(self.reduced, alpha, equal_tails=True)
-        least, divisor, most = np.cosh(reduced[:3])
+        top, bottom = np.tanh(partial.centre), np.cosh(reduced.centre)
+        least, most = np.cosh(reduced.limits(alpha, equal_tails=True))
         # A lower limit that stopped at 0 understates the error, so stretch it to the level.
         stretch = np.maximum(-special.ndtri(alpha / 2) / np.maximum(reduced.null_score, 1e-3), 1)
-        shortfall = np.minimum((divisor - least) * stretch, 0.999 * divisor)
-        lower = _ratio_roots(centre, divisor, centre - low, most - divisor, self.correlation)[0]
-        upper = _ratio_roots(centre, divisor, high - centre, shortfall, self.correlation)[1]
-        upper = np.where(divisor > 1e16, 0, np.minimum(upper, high))  # 0: already a perfect fit
+        least = np.maximum(least - np.maximum(bottom - least, 0) * (stretch - 1), 1e-3 * bottom)
+
+        # Errors that cancel do so by the same share at every level, which keeps levels nested.
+        top_error = partial.spread * (1 - top**2)
+        bottom_error = reduced.spread * np.tanh(reduced.centre) * top
+        overlap = 2 * top_error * bottom_error / (top_error**2 + bottom_error**2 + 1e-300)
+        kept = np.sqrt(np.maximum(1 - np.maximum(self.correlation, 0) * overlap, 0))
+
+        def ratio_roots(top: Array, bottom: Array, top_end: Array, bottom_end: Array) -> Interval:
+            errors = kept * np.abs(top_end - top), kept * np.abs(bottom_end - bottom)
+            return _fieller(top, bottom, *errors, np.minimum(self.correlation, 0))
+
+        lower = ratio_roots(np.maximum(top, low), np.minimum(bottom, most), low, most).low
+        upper = ratio_roots(np.minimum(top, high), np.maximum(bottom, least), high, least).high
+        upper = np.where(bottom > 1e16, 0, np.minimum(upper, high))  # 0: already a perfect fit
         lower = np.where(low > 0, np.minimum(lower, upper), 0)
-        return Interval(lower**2, upper**2), (centre / divisor) ** 2
+        return Interval(lower**2, upper**2)
 
 
-def _ratio_roots(
+def _fieller(
     top: Array, bottom: Array, top_error: Array, bottom_error: Array, r: Array
-) -> tuple[Array, Array]:
-    """Fieller's limits for top/bottom, with each part's error read off its own interval."""
+) -> Interval:
+    """Limits for top/bottom, with each part's error read off its own interval."""
     quadratic = bottom**2 - bottom_error**2
     linear = top * bottom - r * top_error * bottom_error
     constant = top**2 - top_error**2
     far = linear + np.sqrt(np.maximum(linear**2 - quadratic * constant, 0))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(far > 0, constant / far, 0), far / quadratic
+        return Interval(np.where(far > 0, constant / far, 0), far / quadratic)
 
 
 def _null_pvalue(moments: Moments) -> Array:
@@ -102,20 +112,34 @@ def _null_pvalue(moments: Moments) -> Array:
     return special.fdtrc(total / moments.noise, moments.nu, moments.statistic / total)
 
 
-def _factor(moments: Moments, alpha: float, *, equal_tails: bool) -> _Factor:
-    shape, rows = flattened(*moments)
-    m = Moments(*rows)
-    estimate = np.sqrt(np.maximum(m.statistic - m.size, 0) / m.room)
-    # The saddlepoint is least accurate near 0, where the central F gives the true value.
-    rough = saddlepoint_score(m.statistic / m.noise, 1 + m.sideways / m.noise, 0.0, m.nu)
-    exact = -special.ndtri(_null_pvalue(m))
-    anchor = np.where(np.isfinite(exact), exact - rough, 0)
-    parameters = np.vstack([rows[:-1], estimate, anchor])
-    centre = np.arcsinh(np.sqrt(np.maximum(m.statistic - m.sideways, 0) / m.room))
-    spread = np.sqrt(_variance(estimate, m) / (m.room * (1 + estimate**2))).clip(1e-6, 1)
-    low, high = invert(_test, parameters, centre, spread, alpha, equal_tails=equal_tails)
-    fields = low, np.clip(centre, low, high), high, rough + anchor
-    return _Factor(*(field.reshape(shape) for field in fields))
+class _Factor(NamedTuple):
+    """The test of one correlation, on the scale of Fisher's z."""
+
+    parameters: Array
+    centre: Array
+    spread: Array
+    null_score: Array
+
+    @classmethod
+    def of(cls, moments: Moments) -> "_Factor":
+        shape, rows = flattened(*moments)
+        m = Moments(*rows)
+        estimate = np.sqrt(np.maximum(m.statistic - m.size, 0) / m.room)
+        # The saddlepoint is least accurate near 0, where the central F gives the true value.
+        rough = saddlepoint_score(m.statistic / m.noise, 1 + m.sideways / m.noise, 0.0, m.nu)
+        exact = -special.ndtri(_null_pvalue(m))
+        anchor = np.where(np.isfinite(exact), exact - rough, 0)
+        centre = np.arcsinh(np.sqrt(np.maximum(m.statistic - m.sideways, 0) / m.room))
+        spread = np.sqrt(_variance(estimate, m) / (m.room * (1 + estimate**2))).clip(1e-6, 1)
+        return cls(
+            np.vstack([rows[:-1], estimate, anchor]),
+            *(field.reshape(shape) for field in (centre, spread, rough + anchor)),
+        )
+
+    def limits(self, alpha: float, *, equal_tails: bool) -> Array:
+        start = self.centre.ravel(), self.spread.ravel()
+        limits = invert(_test, self.parameters, *start, alpha, equal_tails=equal_tails)
+        return np.reshape(limits, (2, *self.centre.shape))
 
 
 def _variance(t: Array, m: Moments) -> Array:

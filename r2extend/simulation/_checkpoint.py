@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from .. import __version__
 from .._stats.arrays import Array
+from .._stats.checks import warn
+from ..exceptions import CheckpointWarning
 
 FORMAT = "r2extend-checkpoint"
 VERSION = 1
@@ -61,7 +64,8 @@ class Checkpoint:
         """The finished tasks' sums. Afterwards the file is ready for `record`."""
         if self._header is None:
             self.path.write_bytes(b"")
-            self._append({"format": FORMAT, "version": VERSION, "study": study})
+            header = {"format": FORMAT, "version": VERSION, "release": __version__}
+            self._append(header | {"study": study})
             return {}
         stored, wanted = self._header["study"], json.loads(json.dumps(study))
         if differing := [name for name in wanted if stored.get(name) != wanted[name]]:
@@ -74,6 +78,12 @@ class Checkpoint:
                 finished[task] = np.array(record["sums"], dtype=float).reshape(shapes[task])
             except (ValueError, TypeError, LookupError):
                 raise self._refusal(f"is damaged at line {number}; delete that line") from None
+        if (release := self._header.get("release")) != __version__:
+            message = (
+                f"{self.path} was begun with r2extend {release}, whose methods may differ from "
+                "today's. Its finished tasks are kept; pass another path to compute them anew."
+            )
+            warn([CheckpointWarning(message)])
         if self.path.stat().st_size > self._whole:
             os.truncate(self.path, self._whole)
         return finished

@@ -1,0 +1,40 @@
+"""Table 1 of Algina, Keselman and Penfield (2008): cells of 78 in [.925, .975], by design."""
+
+import pandas as pd
+
+from r2extend.simulation import coverage_study
+
+from .common import long_run, reference, save
+from .grids import ALGINA
+
+BOOTSTRAP_SAMPLES = 2500  # the paper's 5,000 would pass half an hour
+
+
+def beside_paper(cells):
+    counts = cells.groupby(["n_predictors", "n_added", "nobs", "method"]).in_liberal_band.sum()
+    paper = reference("algina2008_table1").rename(
+        columns={"n_full": "n_predictors", "cells_in_band_of_78": "paper"}
+    )
+    return paper.merge(counts.rename("ours").reset_index())
+
+
+def measure():
+    asymptotic = coverage_study(ALGINA, methods="alf_graf", n_samples=5000, **long_run("algina"))
+    resampled = coverage_study(
+        ALGINA,
+        methods=["bootstrap", "bootstrap_adj"],
+        n_samples=BOOTSTRAP_SAMPLES,
+        **long_run("algina-bootstrap"),
+    )
+    return pd.concat([asymptotic, resampled], ignore_index=True)
+
+
+if __name__ == "__main__":
+    table = beside_paper(measure())
+    save("algina", table)
+    for method, rows in table.groupby("method"):
+        gap = (rows.ours - rows.paper).abs()
+        print(
+            f"{method}: paper {rows.paper.sum()}, ours {rows.ours.sum()}; by design, "
+            f"r = {rows.ours.corr(rows.paper):.3f}, mean gap {gap.mean():.1f}, largest {gap.max()}"
+        )
