@@ -10,7 +10,10 @@ from .increment import Split
 
 
 class Moments(NamedTuple):
-    """One block, given the predictors before it. Variances are in units of s²."""
+    """One block, given the predictors before it. Variances are in units of s².
+
+    With clusters, sums and counts are divided by the design effect.
+    """
 
     statistic: Array
     """The block's sum of squares over s²."""
@@ -45,6 +48,12 @@ class _Units(Protocol):
     def inflate(self, residual: Array) -> Array:
         """Residuals scaled back up to the size of the errors."""
 
+    def design_effect(self, residual: Array, df: int) -> tuple[Numbers, Numbers]:
+        """How many rows' worth of error a predictor absorbs, and the rows' worth that is left."""
+
+    def effective_count(self, u: Array, inflated: Array) -> Numbers:
+        """The most degrees of freedom that the layout of the units allows a variance along u."""
+
     def block_noise(self, inflated: Array) -> Array:
         """Each unit's share of the block's expected sum of squares when there is no signal."""
 
@@ -64,6 +73,12 @@ class _Rows:
     def inflate(self, residual: Array) -> Array:
         return residual * self._gain
 
+    def design_effect(self, residual: Array, df: int) -> tuple[Numbers, Numbers]:
+        return 1, df
+
+    def effective_count(self, u: Array, inflated: Array) -> Numbers:
+        return np.inf
+
     def block_noise(self, inflated: Array) -> Array:
         return self.block_leverage * inflated * inflated
 
@@ -78,13 +93,37 @@ class _Clustered:
         self.block_leverage = column_squares(block)
         self._block, self._clusters = block, clusters
         unit = np.broadcast_to(unit, (*model.shape[:-2], 1, model.shape[-1]))
-        self._hat = ClusterHat(np.concatenate([unit, model], axis=-2), clusters)
+        self._frame = np.concatenate([unit, model], axis=-2)
+        self._hat = ClusterHat(self._frame, clusters)
 
     def total(self, values: Array) -> Array:
         return self._clusters.total(values)
 
     def inflate(self, residual: Array) -> Array:
         return self._hat.inflate(residual, 0.5)
+
+    def design_effect(self, residual: Array, df: int) -> tuple[Numbers, Numbers]:
+        # Dependent errors shrink more under a fit: compare what each inflation gives back.
+        leverage = column_squares(self._frame)
+        hidden = self._hat.hidden(self._frame).sum(-1, keepdims=True)
+        n = residual.shape[-1]
+        by_row, together = _Rows(leverage, leverage).inflate(residual), self.inflate(residual)
+        row_variance = dot(by_row, by_row) / (leverage < LEVERAGE_ONE).sum(-1)
+        cluster_variance = dot(together, together) / (n - hidden)
+        left = df * np.minimum(row_variance / cluster_variance, 1)
+        return 1 + (df - left) / np.maximum(n - df - hidden, 1), left
+
+    def effective_count(self, u: Array, inflated: Array) -> Numbers:
+        # Satterthwaite's rule for equally correlated errors, which small residuals cannot fool.
+        n = u.shape[-1]
+        sizes = self.total(np.ones(n))
+        if sizes.max() == 1:
+            return np.inf
+        sums = self.total(inflated)
+        icc = (dot(sums, sums) / dot(inflated, inflated) - 1) * n / (sizes @ sizes - n)
+        icc = np.clip(icc, 0, 1)[..., None]
+        expected = (1 - icc) * self.total(u * u) + icc * self.total(u) ** 2
+        return expected.sum(-1) ** 2 / (dot(expected, expected) + 1e-300)
 
     def block_noise(self, inflated: Array) -> Array:
         scores = (
@@ -135,15 +174,18 @@ def correlation(first: Array, second: Array) -> Array:
     return dot(first, second) / np.sqrt(dot(first, first) * dot(second, second) + 1e-300)
 
 
-def _influence(signal: Array, residual: Array, units: _Units, room: int, size: int) -> Influence:
-    n, df = signal.shape[-1], room - size
+def _influence(
+    signal: Array, residual: Array, units: _Units, room: Numbers, size: int
+) -> Influence:
+    n = signal.shape[-1]
     ss_signal, ss_error = dot(signal, signal), dot(residual, residual)
     perfect = ss_error == 0
     if perfect.any():  # the limit of errors that shrink evenly to nothing
         residual = np.where(perfect[..., None], 1e-17 / n**0.5, residual)
         ss_error = np.where(perfect, 1e-34, ss_error)
-    statistic = ss_signal * df / ss_error
-    estimate = np.maximum(statistic - size, 0) / room
+    effect, df = units.design_effect(residual, room - size)
+    statistic, room = ss_signal * df / ss_error, df + size * effect
+    estimate = np.maximum(statistic - size * effect, 0) / room
 
     aimless = ss_signal < 1e-26
     u = signal * np.sqrt(n / np.where(aimless, 1, ss_signal))[..., None]
@@ -151,7 +193,7 @@ def _influence(signal: Array, residual: Array, units: _Units, room: int, size: i
         u = np.where(aimless[..., None], np.sqrt(units.block_leverage * n / size), u)
     error = residual * np.sqrt(df / ss_error)[..., None]
     inflated = units.inflate(error)
-    u2, g = u * u, error * error * (n / df)
+    u2, g = u * u, residual * residual * (n / ss_error)[..., None]
     kurtosis_u, kurtosis_e = dot(u2, u2) / n, dot(g, g) / n
 
     a = u * inflated
@@ -178,16 +220,17 @@ def _influence(signal: Array, residual: Array, units: _Units, room: int, size: i
     shares = psi * psi + weight[..., None] * sideways
     shares += ((hidden_signal + weight * borrowed_sideways) / count + 1e-12)[..., None]
     nu = 3 * shares.sum(-1) ** 2 / (dot(shares, shares) * unequal_variance**2)
+    nu = np.minimum(nu, units.effective_count(u, inflated) * (1 + weight * (size - 1)))
 
     heavy_tails = np.maximum(1 - 9 / (kurtosis_u * kurtosis_e), 0)
     moments = Moments(
-        statistic=np.maximum(statistic, 1e-30),
-        room=room,
+        statistic=np.maximum(statistic / effect, 1e-30),
+        room=room / effect,
         size=size,
-        noise=np.maximum((dot(a, a) + hidden_signal) / n, 1e-12),
-        covariance=dot(a, b) / n,
-        scale_noise=dot(b, b) / n + masked / 4,
-        sideways=np.maximum(sideways.sum(-1) + borrowed_sideways, 0) / n,
+        noise=np.maximum((dot(a, a) + hidden_signal) / (n * effect), 1e-12),
+        covariance=dot(a, b) / (n * effect),
+        scale_noise=dot(b, b) / (n * effect) + masked / 4,
+        sideways=np.maximum(sideways.sum(-1) + borrowed_sideways, 0) / (n * effect),
         nu=np.maximum(nu, min(3, count - 1)),
         tilt=2 / 3 * dot(a * a, a) / (n * variance**2) * heavy_tails,
         borrowed=hidden_block,
