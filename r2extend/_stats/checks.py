@@ -57,6 +57,12 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     return value
 
 
+def check_options(options: Iterable[str], known: Collection[str]) -> None:
+    for name in options:
+        if name not in known:
+            raise TypeError(f"Unknown option {name!r}. Choose from: {', '.join(known)}.")
+
+
 def finite_array(name: str, values: Numbers) -> Array:
     try:
         array = np.asarray(values, dtype=float)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from .arrays import Array, transposed
+from .arrays import Array, Numbers, transposed
 
 LEVERAGE_ONE = 1 - 1e-10
 """From here on, a residual is rounding noise."""
@@ -16,6 +17,16 @@ class Clusters:
     """`codes` numbers each row's cluster from 0, without gaps."""
 
     codes: Array
+
+    @classmethod
+    def of(cls, labels: Numbers) -> "Clusters":
+        """Numbered in order of appearance, so that the labels' own order does not matter."""
+        codes, _ = pd.factorize(np.asarray(labels))
+        if (codes < 0).any():
+            raise ValueError("Some cluster labels are missing. Fill them in, or drop those rows.")
+        if codes.max() < 1:
+            raise ValueError("All rows are in one cluster. At least two clusters are needed.")
+        return cls(codes)
 
     @cached_property
     def count(self) -> int:

@@ -104,6 +104,16 @@ def find_estimator(
     return method
 
 
+def require_rows(name: object) -> Estimator:
+    choices = [each for each, method in ESTIMATORS.items() if method.needs_rows]
+    if isinstance(name, str) and name in ESTIMATORS and name not in choices:
+        raise ValueError(
+            f"Method {name!r} is a formula, with no values behind it. "
+            f"For details, choose from: {', '.join(choices)}."
+        )
+    return ESTIMATORS[check_choice("method", name, choices)]
+
+
 def by_formula(
     method: Estimator,
     r2: Numbers,

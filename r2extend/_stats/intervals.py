@@ -23,10 +23,21 @@ class Evidence:
     make_draws: Callable[[], Draws] | None = None
     modified: bool = True
     alternative: str = "two-sided"
+    clustered: bool = False
 
     @classmethod
     def of(cls, split: Split, make_draws: Callable[[], Draws] | None = None) -> "Evidence":
-        return cls(split.increment, partial(RobustTest.of, split), make_draws)
+        return cls(
+            split.increment,
+            partial(RobustTest.of, split),
+            make_draws,
+            clustered=split.sample.clusters is not None,
+        )
+
+    @property
+    def modifying_pvalue(self) -> Numbers:
+        """The papers use the F test, which clusters would make far too eager."""
+        return self.test.pvalue if self.clustered else self.increment.pvalue
 
     @cached_property
     def test(self) -> RobustTest:
@@ -78,7 +89,9 @@ def _normal(evidence: Evidence, alpha: float) -> Interval:
 def _modified(
     limits: Interval, evidence: Evidence, alpha: float, rule: Callable[..., Interval]
 ) -> Interval:
-    return rule(limits, evidence.increment, alpha) if evidence.modified else limits
+    if not evidence.modified:
+        return limits
+    return rule(limits, evidence.increment.delta_r2, evidence.modifying_pvalue < alpha)
 
 
 def _alf_graf(evidence: Evidence, alpha: float) -> Interval:

@@ -1,14 +1,14 @@
 """Cross-validity from the rows, for any learner. Clusters are held out and drawn whole."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import EPS, Array, Seed, dot, slices
 from .bootstrap import resample_counts
-from .checks import check_count, check_fraction, check_resamples, generator
+from .checks import check_count, check_fraction, check_options, check_resamples, generator
 from .learner import Learner, Outcome
 
 _DEFAULT_RESAMPLES = 200
@@ -25,6 +25,11 @@ class Options:
     tol: float = 1e-4
     rng: Seed = None
 
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Options":
+        check_options(options, [each.name for each in fields(cls)])
+        return cls(**options)
+
     def __post_init__(self) -> None:
         if self.n_resamples is not None:
             object.__setattr__(self, "n_resamples", check_resamples(self.n_resamples))
@@ -34,7 +39,24 @@ class Options:
         check_fraction("tol", self.tol, 1e-4)
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A row-based estimate, with the values behind it.
+
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    values : numpy.ndarray
+        One for each row of positive weight, or each resample; NaN where a fit failed.
+    values_are : str
+        What `values` holds.
+    standard_error : float or None
+        The error from the sampling of the scored rows. It treats the predictions as given.
+    monte_carlo_error : float or None
+        The error from the finite number of resamples.
+    """
+
     value: float
     values: Array
     values_are: str

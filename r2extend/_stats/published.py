@@ -50,16 +50,16 @@ def percentile_limits(draws: Array, alpha: float) -> Interval:
     return Interval(low, high)
 
 
-def raised_when_significant(limits: Interval, increment: Increment, alpha: float) -> Interval:
+def raised_when_significant(limits: Interval, delta_r2: Numbers, significant: Numbers) -> Interval:
     """The modification of `alf_graf` and `bootstrap_adj`."""
-    token = np.minimum(0.001, increment.delta_r2 / 2)
-    low = np.where((limits.low <= 0) & (increment.pvalue < alpha), token, limits.low)
+    token = np.minimum(0.001, delta_r2 / 2)
+    low = np.where((limits.low <= 0) & significant, token, limits.low)
     return _within_bounds(low, limits.high)
 
 
-def zero_unless_significant(limits: Interval, increment: Increment, alpha: float) -> Interval:
+def zero_unless_significant(limits: Interval, delta_r2: Numbers, significant: Numbers) -> Interval:
     """The modification of `bootstrap`."""
-    return _within_bounds(np.where(increment.pvalue < alpha, limits.low, 0), limits.high)
+    return _within_bounds(np.where(significant, limits.low, 0), limits.high)
 
 
 def _within_bounds(low: Array, high: Array) -> Interval:

@@ -1,0 +1,1 @@
+"""The only code that looks inside statsmodels results and scikit-learn estimators."""

@@ -1,0 +1,79 @@
+"""A fitted model as plain arrays, independent of the result that it was read from."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._stats.arrays import Array
+from .._stats.checks import check_rows
+from .._stats.clusters import Clusters
+from .._stats.learner import LeastSquares, Outcome
+from .._stats.sample import Columns, Sample, has_intercept, make_sample
+
+
+class Term(NamedTuple):
+    columns: Array
+    factors: frozenset[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All but the design matrix, for the rows of positive weight. The arrays are copies."""
+
+    response: str
+    y: Array
+    weights: Array | None
+    labels: pd.Index
+    labelled: bool
+    """Whether the labels are the user's index, and not positions."""
+    n_zero_weight: int
+    column_names: list[str]
+    terms: dict[str, Term]
+    clusters: Clusters | None
+    unsupported_dependence: str | None
+    """A declared dependence between rows that no method here allows for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    model: Model
+    sample: Sample
+    columns: Columns
+
+    @classmethod
+    def of(cls, model: Model, design: Array, role: str) -> "Fit":
+        sample, columns = make_sample(design, model.y, model.weights, model.clusters)
+        p = sample.n_predictors
+        if sample.nobs < p + 2:  # such a design spans everything, an intercept too
+            check_rows(f"R² of {role}", sample.nobs, p, p + 2)
+        require_intercept(columns, sample.nobs, role)
+        return cls(model, sample, columns)
+
+    def design(self) -> Array:
+        """The design matrix again, up to the scale of each column."""
+        sample, columns = self.sample, self.columns
+        centred = columns.coordinates.T @ sample.basis
+        centred /= sample.unit
+        centred += columns.along_intercept[:, None]
+        return centred.T
+
+    def learner(self) -> LeastSquares:
+        model, sample = self.model, self.sample
+        outcome = Outcome(model.y, sample.unit[0] ** 2, model.clusters)
+        return LeastSquares(outcome, np.vstack([sample.unit, sample.basis]), labels=model.labels)
+
+    def predictor_terms(self) -> dict[str, Term]:
+        varying = self.columns.coordinates.any(0)
+        return {
+            name: term for name, term in self.model.terms.items() if varying[term.columns].any()
+        }
+
+
+def require_intercept(columns: Columns, nobs: int, role: str) -> None:
+    if not has_intercept(columns, nobs):
+        raise ValueError(
+            f"R² needs an intercept, and {role} has none. "
+            "Remove '0 +' or '- 1' from the formula, or use sm.add_constant on the array."
+        )

@@ -1,0 +1,120 @@
+"""Checks that two models belong together, and puts them in one basis."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._stats.arrays import EPS, Array
+from .._stats.difference import Contrast
+from .._stats.increment import Split
+from .._stats.sample import directions_beyond, locate, make_sample
+from .model import Fit, Model, require_intercept
+from .statsmodels_results import read, read_fit
+
+_SAME_ROWS = (
+    "Fit both to the same rows, as with data.dropna(subset=[all the variables]), "
+    "or pass the formulas and the data to hierarchical()."
+)
+
+
+def nested(full: Any, reduced: Any, roles: tuple[str, str]) -> tuple[Fit, Split]:
+    fit, (small, design) = read_fit(full, roles[0]), read(reduced, roles[1])
+    model = shared_rows(fit.model, small, roles)
+    fit = Fit(model, replace(fit.sample, clusters=model.clusters), fit.columns)
+    columns, outside = locate(design, fit.sample, fit.columns)
+    if outside.any():
+        other = Fit.of(small, design, roles[1])
+        if not locate(fit.design(), other.sample, other.columns)[1].any():
+            raise ValueError(
+                f"The models are swapped: {roles[0]} is nested in {roles[1]}. "
+                "compare() takes the full model first, and hierarchical() the smallest."
+            )
+        lacking = [name for name, term in small.terms.items() if outside[term.columns].any()]
+        raise ValueError(
+            f"The models are not nested: {roles[1]} has {', '.join(lacking)}, which {roles[0]} "
+            "lacks or has with other values. For such models use difference()."
+        )
+    require_intercept(columns, fit.sample.nobs, roles[1])
+    directions = directions_beyond(columns.coordinates, fit.sample.nobs)
+    if not len(directions):
+        raise ValueError(
+            f"The models are identical: {roles[0]} spans no more than {roles[1]}. "
+            "Add a predictor that is not a combination of the others."
+        )
+    return fit, Split(fit.sample, directions)
+
+
+def paired_contrast(a: Fit, b: Fit, roles: tuple[str, str]) -> tuple[Model, Contrast]:
+    try:
+        model = shared_rows(a.model, b.model, roles)
+        # No test of nesting follows that would notice other rows with the same responses.
+        if a.model.labelled and b.model.labelled:
+            _check_labels(a.model, b.model)
+    except ValueError as error:
+        raise ValueError(f"{error} For independent samples pass paired=False.") from None
+    union = np.hstack([a.design(), b.design()])
+    sample, columns = make_sample(union, model.y, model.weights, model.clusters)
+    if sample.nobs < sample.n_predictors + 2:
+        raise ValueError(
+            f"Together the models have too many predictors for {sample.nobs} rows. "
+            "Use more rows or fewer predictors."
+        )
+    own_a, own_b = np.hsplit(columns.coordinates, [len(a.model.column_names)])
+    gain_a, gain_b = (Split(sample, directions_beyond(own, sample.nobs)) for own in (own_b, own_a))
+    if not (gain_a.n_added or gain_b.n_added):
+        raise ValueError("The models are identical: they span the same columns. Change one.")
+    return model, Contrast(gain_a, gain_b, paired=True)
+
+
+def shared_rows(first: Model, second: Model, roles: tuple[str, str]) -> Model:
+    """The first model, with any dependence between rows that either declares."""
+    counts = [len(model.y) + model.n_zero_weight for model in (first, second)]
+    if len(first.y) != len(second.y) and counts[0] != counts[1]:
+        raise ValueError(
+            f"The models were fitted to different rows: {counts[0]} in {roles[0]} and "
+            f"{counts[1]} in {roles[1]}, often because of missing values. {_SAME_ROWS}"
+        )
+    other_weights = ValueError("The models have different weights. Fit both with the same weights.")
+    if len(first.y) != len(second.y):
+        raise other_weights
+    if not _equal(first.y, second.y, 4 * EPS):
+        if (
+            first.n_zero_weight
+            and counts[0] == counts[1]
+            and not first.labels.equals(second.labels)
+        ):
+            raise other_weights
+        if first.labelled == second.labelled:
+            _check_labels(first, second)
+        raise ValueError(
+            f"The models have different responses ({first.response} and {second.response} differ "
+            "in their values). Fit both to the same response, on the same rows."
+        )
+    if not _equal(_relative(first.weights), _relative(second.weights), 1e-12):
+        raise other_weights
+    if first.clusters and second.clusters and (first.clusters.codes != second.clusters.codes).any():
+        raise ValueError("The models have different clusters. Fit both with the same groups.")
+    return replace(
+        first,
+        clusters=first.clusters or second.clusters,
+        unsupported_dependence=first.unsupported_dependence or second.unsupported_dependence,
+    )
+
+
+def _check_labels(first: Model, second: Model) -> None:
+    if first.labels.equals(second.labels):
+        return
+    n, absent = len(first.y), int((~first.labels.isin(second.labels)).sum())
+    cause = f"{absent} of the one's are not in the other" if absent else "their order differs"
+    raise ValueError(
+        f"The models were fitted to different rows: each has {n}, but {cause}. {_SAME_ROWS}"
+    )
+
+
+def _relative(weights: Array | None) -> Array:
+    return np.ones(1) if weights is None else weights / weights.max()
+
+
+def _equal(first: Array, second: Array, tolerance: float) -> bool:
+    return bool((np.abs(first - second) <= tolerance * np.abs(first)).all())

@@ -1,0 +1,68 @@
+"""Keeps any text literal in each format."""
+
+import html as _html
+import re
+
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        (
+            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
+            "sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+        ).split(),
+        strict=True,
+    )
+)
+_LATEX = str.maketrans(
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        # Braces stop a cell's first character from joining the line break before it.
+        **{character: "{" + character + "}" for character in "[]*"},
+        **{letter: f"$\\{name}$" for letter, name in _GREEK.items()},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        '"': r"\texttt{\char34}",
+        "'": r"\textquotesingle{}",
+        "²": r"\textsuperscript{2}",
+        "−": "$-$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
+        "–": "--",
+    }
+)
+_MARKDOWN = str.maketrans(
+    {
+        **{character: "\\" + character for character in "\\`*_|$~#^"},
+        "&": "&amp;",
+        "<": "&lt;",
+        ">": "&gt;",
+    }
+)
+
+
+def one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", text)
+
+
+def html(text: str) -> str:
+    return _html.escape(one_line(text))
+
+
+def latex(text: str) -> str:
+    pieces = re.split(r"(?<=-)(?=-)", one_line(text))  # two hyphens would make a dash
+    escaped = "{}".join(piece.translate(_LATEX) for piece in pieces)
+    return re.sub(r"(^|\{\[\}|, )-(?=[\d.])", r"\1$-$", escaped)
+
+
+def markdown(text: str) -> str:
+    escaped = one_line(text).translate(_MARKDOWN)
+    if re.search(
+        r"\][(\[:]|\[[@\\]", escaped
+    ):  # a link, citation or footnote; intervals stay legible
+        escaped = escaped.replace("[", "\\[").replace("]", "\\]")
+    return escaped

@@ -1,0 +1,152 @@
+"""Plots made from tidy frames. matplotlib is imported only when one is drawn."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from . import numbers
+from .escaping import one_line
+from .reports import estimator_label, interval_heading
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_GREY = "0.45"
+_QUANTITIES = {
+    "r2": "In this sample",
+    "rho2": "ρ², in the population",
+    "cross_validity": "Cross-validity",
+    "predictive_r2": "Predictive R²",
+}
+
+
+def _axes(ax: "Axes | None", height: float = 3.8) -> "Axes":
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError(
+            "Plots need matplotlib, which r2extend's 'plot' extra provides. "
+            "Run: pip install matplotlib"
+        ) from error
+    ax = pyplot.subplots(figsize=(6.8, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _rows(ax: "Axes | None", labels: Sequence[object]) -> "Axes":
+    """Axes with one labelled row for each item, the first on top."""
+    ax = _axes(ax, 1.5 + 0.36 * len(labels))
+    texts = [one_line(str(label)) for label in labels]
+    ax.set_yticks(range(len(texts)), texts, parse_math=False, usetex=False)
+    ax.set_ylim(len(texts) - 0.5, -0.5)
+    return ax
+
+
+def _legend(ax: "Axes", columns: int) -> None:
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False, fontsize="small"
+    )
+
+
+def shrinkage(tidy: pd.DataFrame, alpha: float, ax: "Axes | None") -> "Axes":
+    tidy = tidy[tidy.estimate.notna()].reset_index(drop=True)
+    ax = _rows(ax, [estimator_label(method) for method in tidy.method])
+    ax.axvline(tidy.estimate[0], color=_GREY, linewidth=0.8, linestyle=":")
+    for (quantity, rows), marker in zip(tidy.groupby("quantity", sort=False), "soD^", strict=False):
+        ax.plot(rows.estimate, rows.index, marker, label=_QUANTITIES[quantity], zorder=3)
+    for row in tidy[tidy.low.notna()].itertuples():
+        label = interval_heading(row.interval, alpha)
+        ax.hlines(row.Index, row.low, row.high, color=_GREY, label=label)
+    ax.set_xlabel("Share of variance")
+    _legend(ax, 3)
+    return ax
+
+
+def increments(
+    tidy: pd.DataFrame, labels: Sequence[object], alpha: float, ax: "Axes | None"
+) -> "Axes":
+    ax, places = _rows(ax, labels), np.arange(len(tidy))
+    ax.axvline(0, color=_GREY, linewidth=0.8)
+    heading = interval_heading(", ".join(dict.fromkeys(tidy.method)), alpha)
+    ax.hlines(places, tidy.delta_low, tidy.delta_high, color="C0", label=heading)
+    ax.plot(tidy.delta_r2_adj, places, "o", color="C0", label="Adjusted ΔR²")
+    ax.plot(tidy.delta_r2, places, "|", color="black", markersize=12, label="ΔR²")
+    ax.set_xlabel("Share of variance added")
+    _legend(ax, 3)
+    return ax
+
+
+def difference(row: Any, alpha: float, ax: "Axes | None") -> "Axes":
+    ax = _rows(ax, ["a − b"])
+    ax.axvline(0, color=_GREY, linewidth=0.8)
+    ax.hlines(0, row.low, row.high, color="C0", label=interval_heading(row.method, alpha))
+    ax.plot(row.estimate, 0, "o", color="C0", label="Difference in R²")
+    ax.set_xlabel("Difference in the share of variance")
+    _legend(ax, 2)
+    return ax
+
+
+def draws(
+    values: Any, estimate: float, limits: Sequence[float], alpha: float, ax: "Axes | None"
+) -> "Axes":
+    ax, values = _axes(ax), values[~np.isnan(values)]
+    bins = 40 if np.ptp(values) > 1e-9 else values[0] + np.array([-0.005, 0.005])
+    ax.hist(values, bins=bins, color="C0", alpha=0.6)
+    ax.axvline(estimate, color="black", label="ΔR² of the sample")
+    ax.axvline(limits[0], color="black", linestyle="--", label=f"Central {numbers.level(alpha)}")
+    ax.axvline(limits[1], color="black", linestyle="--")
+    ax.set(xlabel="ΔR² of a resample", ylabel="Resamples")
+    _legend(ax, 2)
+    return ax
+
+
+def selection_path(
+    path: pd.DataFrame, labels: Sequence[str], method: str, ax: "Axes | None"
+) -> "Axes":
+    ax, places = _rows(ax, labels), np.arange(len(path))
+    ax.plot(path.r2, places, "s:", color=_GREY, markersize=4, label="R²")
+    ax.plot(path.score, places, "o-", color="C0", label=method)
+    chosen = path.selected.to_numpy()
+    ax.plot(path.score[chosen], places[chosen], "*", color="C1", markersize=15, label="Selected")
+    ax.set_xlabel("Share of variance (optimistic, as it guided the search)")
+    _legend(ax, 3)
+    return ax
+
+
+def plan_curve(
+    curve: pd.Series, label: str, nobs: int, value: float, target: float | None, ax: "Axes | None"
+) -> "Axes":
+    ax = _axes(ax)
+    ax.plot(curve.index, curve.to_numpy(), color="C0")
+    if target is not None:
+        ax.axhline(target, color=_GREY, linewidth=0.8, linestyle="--", label=f"Target, {target:g}")
+    ax.plot(nobs, value, "o", color="C1", label=f"n = {nobs:,}")
+    ax.set(xlabel="Sample size", ylabel=label)
+    _legend(ax, 2)
+    return ax
+
+
+def coverage(study: pd.DataFrame, alpha: float, ax: "Axes | None") -> "Axes":
+    groups = dict(list(study.groupby("method", sort=False).coverage))
+    ax = _rows(ax, list(groups))
+    band = 1 - 1.5 * alpha, 1 - 0.5 * alpha
+    ax.axvspan(*band, color="0.9", label=f"Bradley's liberal band, {band[0]:g} to {band[1]:g}")
+    ax.axvline(1 - alpha, color="black", linewidth=0.8, label=f"Claimed {numbers.level(alpha)}")
+    for place, values in enumerate(groups.values()):
+        # Multiples of the golden ratio spread the points evenly without random numbers.
+        spread = 0.7 * ((np.arange(len(values)) * 0.618034 + 0.5) % 1 - 0.5)
+        size = float(np.clip(300 / len(values) ** 0.6, 1.5, 25))
+        ax.scatter(
+            values, place + spread, s=size, color=f"C{place}", alpha=0.6, linewidths=0, zorder=3
+        )
+    ax.set_xlabel("Coverage, one point for each population")
+    _legend(ax, 2)
+    return ax
+
+
+def short_list(names: Sequence[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

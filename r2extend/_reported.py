@@ -1,0 +1,271 @@
+"""Functions of reported numbers alone. All of them broadcast over arrays."""
+
+import numpy as np
+
+from ._stats.arrays import Array, Interval, Numbers, plain
+from ._stats.checks import check_alpha, check_rows, count_array, share_array, warn
+from ._stats.distribution import R2Distribution
+from ._stats.doubts import collapse_doubts
+from ._stats.estimators import (
+    CROSS_VALIDITY,
+    PREDICTIVE_R2,
+    RHO2,
+    by_formula,
+    estimators_of,
+    find_estimator,
+)
+from ._stats.increment import Increment
+from ._stats.intervals import DELTA_INTERVALS, R2_INTERVALS, Evidence, IntervalMethod, find_interval
+from ._stats.published import nested_covariance
+
+
+def _broadcast(**arguments: Array) -> list[Array]:
+    try:
+        return [np.array(each) for each in np.broadcast_arrays(*arguments.values())]
+    except ValueError:
+        shapes = ", ".join(f"{name} {value.shape}" for name, value in arguments.items())
+        raise ValueError(f"The shapes do not broadcast: {shapes}. Give matching lengths.") from None
+
+
+def _one_model(r2: Numbers, nobs: Numbers, n_predictors: Numbers, name: str = "r2") -> list[Array]:
+    return _broadcast(
+        **{name: share_array(name, r2)},
+        nobs=count_array("nobs", nobs, 1),
+        n_predictors=count_array("n_predictors", n_predictors, 1),
+    )
+
+
+def _two_models(
+    r2_full: Numbers, r2_reduced: Numbers, nobs: Numbers, **counts: Array
+) -> list[Array]:
+    full, reduced, *rest = _broadcast(
+        r2_full=share_array("r2_full", r2_full),
+        r2_reduced=share_array("r2_reduced", r2_reduced),
+        nobs=count_array("nobs", nobs, 3),
+        **counts,
+    )
+    if (reduced > full + 1e-12).any():
+        raise ValueError(
+            "r2_reduced exceeds r2_full, which nested models on the same rows cannot do. "
+            "Pass the full model's R² first, and unadjusted values."
+        )
+    return [full, np.minimum(reduced, full), *rest]
+
+
+def _limits(method: IntervalMethod, evidence: Evidence, alpha: float) -> Interval:
+    limits = method(evidence, check_alpha(alpha))
+    warn(collapse_doubts(limits, evidence.increment, evidence.increment.pvalue, alpha))
+    return Interval(plain(limits.low), plain(limits.high))
+
+
+def adjusted_r2(
+    r2: Numbers,
+    nobs: Numbers,
+    n_predictors: Numbers,
+    method: str = "olkin_pratt",
+    *,
+    clip: bool = False,
+) -> Numbers:
+    """Estimate ρ², the share of variance explained in the population.
+
+    Parameters
+    ----------
+    r2 : float or array_like
+        The sample R².
+    nobs : int or array_like
+        The number of rows.
+    n_predictors : int or array_like
+        The number of predictors, without the intercept.
+    method : str
+        ``"olkin_pratt"`` (unbiased for normal data), ``"olkin_pratt_approx"``, ``"pratt"``,
+        ``"ezekiel"`` (the usual adjusted R²), ``"smith"``, ``"wherry"``, ``"claudy"`` or
+        ``"maximum_likelihood"``.
+    clip : bool
+        Raise negative estimates to 0, which adds bias.
+
+    Returns
+    -------
+    float or numpy.ndarray
+
+    Examples
+    --------
+    >>> round(rx.adjusted_r2(0.04, 405, 2), 6)
+    0.035394
+    """
+    estimator = find_estimator(method, estimators_of(RHO2, rows=False))
+    return plain(by_formula(estimator, *_one_model(r2, nobs, n_predictors), clip=clip))
+
+
+def cross_validity(
+    r2: Numbers,
+    nobs: Numbers,
+    n_predictors: Numbers,
+    method: str = "browne",
+    *,
+    plug_in: str | None = None,
+) -> Numbers:
+    """Estimate how well a fitted equation will predict new cases.
+
+    Parameters
+    ----------
+    r2, nobs, n_predictors
+        As in :func:`adjusted_r2`.
+    method : str
+        For the squared cross-validity: ``"browne"``, ``"browne_full"``, ``"burket"``,
+        ``"claudy1"`` or ``"rozeboom2"``. For the predictive R²: ``"lord1"``, ``"lord2"``,
+        ``"darlington"``, ``"claudy2"`` or ``"rozeboom1"``.
+    plug_in : str, optional
+        The estimator of ρ² in a formula that takes one. The default is ``"olkin_pratt"``
+        for Browne's two and ``"ezekiel"`` for ``"claudy1"`` and ``"rozeboom2"``.
+
+    Returns
+    -------
+    float or numpy.ndarray
+
+    Examples
+    --------
+    >>> round(rx.cross_validity(0.5, 60, 4), 3)
+    0.446
+    """
+    choices = estimators_of(CROSS_VALIDITY, PREDICTIVE_R2, rows=False)
+    estimator = find_estimator(method, choices, plug_in)
+    return plain(by_formula(estimator, *_one_model(r2, nobs, n_predictors), plug_in=plug_in))
+
+
+def r2_conf_int(
+    r2: Numbers,
+    nobs: Numbers,
+    n_predictors: Numbers,
+    alpha: float = 0.05,
+    *,
+    method: str = "exact",
+    alternative: str = "two-sided",
+) -> Interval:
+    """A confidence interval for ρ².
+
+    Parameters
+    ----------
+    r2, nobs, n_predictors
+        As in :func:`adjusted_r2`.
+    alpha : float
+        One minus the confidence level.
+    method : {"exact", "helland", "fixed", "bonett_wright", "normal"}
+        All assume normal data. ``"fixed"`` is for predictors fixed by design.
+    alternative : {"two-sided", "greater", "less"}
+        ``"greater"`` gives a lower bound, with 1 as the upper limit; ``"less"`` an upper bound.
+
+    Returns
+    -------
+    Interval
+
+    Examples
+    --------
+    >>> [round(limit, 6) for limit in rx.r2_conf_int(0.25, 100, 5)]
+    [0.080078, 0.372093]
+    """
+    interval = find_interval(method, R2_INTERVALS, rows=False)
+    r2, n, p = _one_model(r2, nobs, n_predictors)
+    sides = interval.check_alternative(alternative)
+    return _limits(
+        interval, Evidence(Increment(0.0, r2, 1 - r2, n, p, 0), alternative=sides), alpha
+    )
+
+
+def delta_r2_conf_int(
+    r2_full: Numbers,
+    r2_reduced: Numbers,
+    nobs: Numbers,
+    n_predictors_full: Numbers,
+    n_predictors_reduced: Numbers,
+    alpha: float = 0.05,
+    *,
+    method: str = "normal",
+    modified: bool = True,
+) -> Interval:
+    """A confidence interval for Δρ², the variance that a block of predictors adds.
+
+    Both methods assume jointly normal variables, and can cover far too little otherwise.
+    With the rows at hand, use :func:`compare`.
+
+    Parameters
+    ----------
+    r2_full, r2_reduced : float or array_like
+        The R² of two nested models on the same rows.
+    nobs : int or array_like
+        The number of rows.
+    n_predictors_full, n_predictors_reduced : int or array_like
+        The numbers of predictors, without the intercept.
+    alpha : float
+        One minus the confidence level.
+    method : {"normal", "alf_graf"}
+        The project's own interval, or the published one.
+    modified : bool
+        For ``"alf_graf"``: keep the limits in [0, 1], and above 0 when the F test rejects.
+
+    Returns
+    -------
+    Interval
+
+    Examples
+    --------
+    >>> [round(limit, 2) for limit in rx.delta_r2_conf_int(0.32, 0.20, 100, 5, 3)]
+    [0.02, 0.24]
+    """
+    interval = find_interval(method, DELTA_INTERVALS, rows=False)
+    full, reduced, n, p, k = _two_models(
+        r2_full,
+        r2_reduced,
+        nobs,
+        n_predictors_full=count_array("n_predictors_full", n_predictors_full, 1),
+        n_predictors_reduced=count_array("n_predictors_reduced", n_predictors_reduced, 0),
+    )
+    if (k >= p).any():
+        raise ValueError(
+            "n_predictors_full must exceed n_predictors_reduced. Pass the full model's count first."
+        )
+    if ((k == 0) & (reduced > 1e-12)).any():
+        raise ValueError("Without predictors, r2_reduced is 0. Check n_predictors_reduced.")
+    increment = Increment(reduced, full - reduced, 1 - full, n, p, k)
+    return _limits(interval, Evidence(increment, modified=modified), alpha)
+
+
+def alf_graf_cov(r2_full: Numbers, r2_reduced: Numbers, nobs: Numbers) -> Array:
+    """Alf and Graf's large-sample covariance matrix of two nested R² values, for normal data.
+
+    Parameters
+    ----------
+    r2_full, r2_reduced, nobs
+        As in :func:`delta_r2_conf_int`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (..., 2, 2), in the order full, reduced.
+    """
+    return nested_covariance(*_two_models(r2_full, r2_reduced, nobs))
+
+
+def r2_distribution(rho2: Numbers, nobs: Numbers, n_predictors: Numbers) -> R2Distribution:
+    """The exact distribution of R² when the variables are jointly normal.
+
+    Parameters
+    ----------
+    rho2 : float or array_like
+        The population value, from 0 to below 1.
+    nobs, n_predictors
+        As in :func:`adjusted_r2`.
+
+    Returns
+    -------
+    R2Distribution
+
+    Examples
+    --------
+    >>> round(rx.r2_distribution(0, 21, 5).mean(), 6)
+    0.25
+    """
+    rho2, n, p = _one_model(rho2, nobs, n_predictors, "rho2")
+    if (rho2 == 1).any():
+        raise ValueError("At rho2 = 1, R² is always 1 and has no density. Pass a value below 1.")
+    check_rows("The distribution of R²", n, p, p + 2)
+    return R2Distribution(rho2, n, p)

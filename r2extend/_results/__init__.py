@@ -1,0 +1,1 @@
+"""What users hold after extend, compare, hierarchical and difference."""

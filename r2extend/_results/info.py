@@ -1,0 +1,58 @@
+"""Extra rows for statsmodels' summary_col."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .._display import numbers, reports
+from .._stats.checks import check_count, warn
+from .._stats.intervals import R2_INTERVALS
+from ..exceptions import R2ExtendWarning
+from .block import Request
+from .r2 import R2Results, extend
+
+
+def info_dict(
+    alpha: float = 0.05, *, method: str = "robust", digits: int = 3
+) -> dict[str, Callable[[Any], str]]:
+    """Rows for the ``info_dict`` argument of ``statsmodels.iolib.summary2.summary_col``.
+
+    They give n, the Olkin–Pratt estimate of ρ² and its interval, Browne's cross-validity, and
+    the PRESS R². The models may be wrapped or plain. A cell that cannot be computed shows
+    "n/a", and a warning says why.
+
+    Parameters
+    ----------
+    alpha, method
+        As in :meth:`R2Results.r2_conf_int`.
+    digits : int
+        Decimals.
+
+    Returns
+    -------
+    dict
+    """
+    Request.of(R2_INTERVALS, method, alpha)
+    digits = check_count("digits", digits, 1, 10)
+
+    def share(value: float) -> str:
+        return numbers.share(value, digits)
+
+    def cell(text: Callable[[R2Results], str]) -> Callable[[Any], str]:
+        def guarded(results: Any) -> str:
+            try:
+                return text(extend(results))
+            except (TypeError, ValueError) as error:  # one column should not sink the table
+                warn([R2ExtendWarning(f"A cell shows {numbers.MISSING}. {error}")])
+                return numbers.MISSING
+
+        return guarded
+
+    return {
+        "N": cell(lambda model: str(model._fit.sample.nobs)),
+        "ρ² (Olkin–Pratt)": cell(lambda model: share(model.adjusted_r2())),
+        f"ρ², {reports.interval_heading(method, alpha)}": cell(
+            lambda model: numbers.interval(*map(share, model.r2_conf_int(alpha, method=method)))
+        ),
+        "Cross-validity (Browne)": cell(lambda model: share(model.cross_validity())),
+        "Predictive R² (PRESS)": cell(lambda model: share(model.predictive_r2())),
+    }

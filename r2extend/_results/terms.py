@@ -1,0 +1,112 @@
+"""What each term of one model adds to all the others."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._adapters.model import Fit, Term
+from .._stats.arrays import Interval
+from .._stats.increment import Split
+from .._stats.robust import RobustTest
+from .._stats.sample import own_directions
+from ..exceptions import TermWarning
+from .block import Block, Request
+
+
+def _spelling(name: str) -> frozenset[str]:
+    """Spaces and the order of an interaction's factors do not matter."""
+    return frozenset("".join(name.split()).split(":"))
+
+
+def find_terms(fit: Fit, names: str | Iterable[str]) -> dict[str, Term]:
+    """Terms by name; a single column of a term may be named too."""
+    terms = fit.predictor_terms()
+    known = {
+        fit.model.column_names[column]: Term(np.array([column]), term.factors)
+        for term in terms.values()
+        for column in term.columns
+    } | terms
+    by_spelling = {_spelling(name): name for name in known}
+    found = {}
+    for name in map(
+        str, names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    ):
+        match = name if name in known else by_spelling.get(_spelling(name))
+        if match is None:
+            raise ValueError(f"The model has no term {name!r} to drop. It has: {', '.join(terms)}.")
+        found[match] = known[match]
+    if not found:
+        raise ValueError(f"No terms were named. The model has: {', '.join(terms)}.")
+    return found
+
+
+def _marginality_doubts(fit: Fit, dropped: dict[str, Term]) -> list[Warning]:
+    return [
+        TermWarning(
+            f"{name} is part of {other}, which stays in the model, so what it adds depends on how "
+            "the other variables are coded or centred. Drop the two together to avoid that."
+        )
+        for name, term in dropped.items()
+        for other, larger in fit.predictor_terms().items()
+        if other not in dropped and term.factors < larger.factors
+    ]
+
+
+def _redundant(names: Iterable[str]) -> str:
+    return (
+        f"Nothing is added by {', '.join(names)}: the remaining columns span the same space. "
+        "Drop the columns that duplicate each other together, as one block."
+    )
+
+
+def dropped_block(fit: Fit, dropped: dict[str, Term]) -> Block:
+    columns = np.unique(np.concatenate([term.columns for term in dropped.values()]))
+    (directions,) = own_directions(fit.columns, [columns], fit.sample.nobs)
+    if not len(directions):
+        raise ValueError(_redundant(dropped))
+    return Block(fit.model, Split(fit.sample, directions), _marginality_doubts(fit, dropped))
+
+
+def semipartials(fit: Fit, request: Request) -> tuple[pd.DataFrame, list[Warning]]:
+    terms = fit.predictor_terms()
+    own = own_directions(fit.columns, [term.columns for term in terms.values()], fit.sample.nobs)
+    blocks = {
+        name: Block(
+            fit.model, Split(fit.sample, directions), _marginality_doubts(fit, {name: term})
+        )
+        for (name, term), directions in zip(terms.items(), own, strict=True)
+        if len(directions)
+    }
+    if not blocks:
+        raise ValueError(_redundant(["any single term"]))
+    known: dict[str, Interval] = {}
+    if request.method.name == "robust":  # one search for all the limits
+        limits = RobustTest.joined([block.test for block in blocks.values()]).limits(request.alpha)
+        known = dict(zip(blocks, map(Interval, *limits), strict=True))
+
+    rows: dict[str, dict[str, Any]] = {}
+    concerned: dict[tuple[type[Warning], str], list[str]] = {}
+    for name, block in blocks.items():
+        rows[name], doubts = block.row(request, known.get(name))
+        for doubt in doubts:
+            concerned.setdefault((type(doubt), str(doubt)), []).append(name)
+    doubts = [
+        kind(
+            text
+            if kind is TermWarning or len(names) == len(terms)
+            else f"{', '.join(names)}: {text}"
+        )
+        for (kind, text), names in concerned.items()
+    ]
+    if redundant := [name for name in terms if name not in blocks]:
+        doubts.append(TermWarning(_redundant(redundant)))
+        some = next(iter(rows.values()))
+        nothing = dict.fromkeys(
+            ["delta_r2", "delta_r2_adj", "delta_low", "delta_high", "partial_r2", "f2"], 0.0
+        )
+        untestable = dict.fromkeys(["fvalue", "pvalue", "pvalue_robust"], np.nan)
+        same = {"r2_reduced": some["r2_full"], "df_num": 0, **nothing, **untestable}
+        rows |= {name: some | same | {"note": _redundant([name])} for name in redundant}
+    return pd.DataFrame([rows[name] for name in terms], pd.Index(list(terms), name="term")), doubts
