@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import exceptions
 from ._display.summary import Summary
+from ._planning.plan import Plan
+from ._planning.sizes import cross_validity_sample_size, delta_sample_size, precision, sample_size
 from ._reported import (
     adjusted_r2,
     alf_graf_cov,
@@ -24,3 +26,71 @@ from ._results.r2 import R2Results, extend
 from ._stats.arrays import Interval
 from ._stats.distribution import R2Distribution
 from ._stats.procedures import Estimate
+
+if TYPE_CHECKING:
+    from . import simulation
+    from ._learn.regressor import CrossValidityRegressor
+    from ._learn.scoring import (
+        FullSample,
+        cross_validity_details,
+        cross_validity_score,
+        cross_validity_scorer,
+    )
+    from ._learn.selector import CrossValiditySelector
+
+__all__ = [
+    "CrossValidityRegressor",
+    "CrossValiditySelector",
+    "DeltaR2Results",
+    "DifferenceResults",
+    "Estimate",
+    "FullSample",
+    "HierarchicalResults",
+    "Interval",
+    "Plan",
+    "R2Distribution",
+    "R2Results",
+    "Summary",
+    "adjusted_r2",
+    "alf_graf_cov",
+    "compare",
+    "cross_validity",
+    "cross_validity_details",
+    "cross_validity_sample_size",
+    "cross_validity_score",
+    "cross_validity_scorer",
+    "delta_r2_conf_int",
+    "delta_sample_size",
+    "difference",
+    "exceptions",
+    "extend",
+    "hierarchical",
+    "info_dict",
+    "precision",
+    "r2_conf_int",
+    "r2_distribution",
+    "sample_size",
+    "simulation",
+]
+
+# These load scikit-learn, so they wait until they are used.
+_LAZY = {
+    "CrossValidityRegressor": "._learn.regressor",
+    "CrossValiditySelector": "._learn.selector",
+    "FullSample": "._learn.scoring",
+    "cross_validity_details": "._learn.scoring",
+    "cross_validity_score": "._learn.scoring",
+    "cross_validity_scorer": "._learn.scoring",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "simulation":
+        return import_module(".simulation", __name__)
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name], __name__), name)
+    raise AttributeError(f"module 'r2extend' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

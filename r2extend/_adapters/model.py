@@ -65,7 +65,7 @@ class Fit:
         return LeastSquares(outcome, np.vstack([sample.unit, sample.basis]), labels=model.labels)
 
     def predictor_terms(self) -> dict[str, Term]:
-        varying = self.columns.coordinates.any(0)
+        varying = self.columns.varying
         return {
             name: term for name, term in self.model.terms.items() if varying[term.columns].any()
         }

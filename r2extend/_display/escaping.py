@@ -2,23 +2,22 @@
 
 import html as _html
 import re
+import unicodedata
 
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        (
-            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho "
-            "sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-        ).split(),
-        strict=True,
-    )
-)
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+
+
+def _greek_command(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return name.capitalize() if letter.isupper() else name.lower()
+
+
 _LATEX = str.maketrans(
     {
         **{character: "\\" + character for character in "&%$#_{}"},
         # Braces stop a cell's first character from joining the line break before it.
         **{character: "{" + character + "}" for character in "[]*"},
-        **{letter: f"$\\{name}$" for letter, name in _GREEK.items()},
+        **{letter: f"$\\{_greek_command(letter)}$" for letter in _GREEK},
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
         "^": r"\textasciicircum{}",

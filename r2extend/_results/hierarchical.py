@@ -71,7 +71,8 @@ class HierarchicalResults(Result):
         self, alpha: float, method: str, options: dict[str, Any]
     ) -> tuple[pd.DataFrame, list[Warning], list[str]]:
         """The tidy frame, the doubts, and the notes for a table."""
-        rows, doubts, about = [], [], {}  # type: ignore[var-annotated]
+        rows, doubts = [], []
+        about: dict[str, list[str]] = {}
         for name, step in self._steps.items():
             request = Request.to_report(DELTA_INTERVALS, method, alpha, options)
             row, own = step._block.row(request)
@@ -93,9 +94,10 @@ class HierarchicalResults(Result):
             *model_notes(self._first.model),
         ]
         if self._n_dropped:
+            total = self._n_dropped + self.nobs + self._first.model.n_zero_weight
             notes.append(
-                f"{self._n_dropped} of {self._n_dropped + self.nobs + self._first.model.n_zero_weight}"
-                " rows were dropped for missing values, so that all steps use the same rows."
+                f"{self._n_dropped} of {total} rows were dropped for missing values, so that all "
+                "steps use the same rows."
             )
         return tidy, list({str(doubt): doubt for doubt in doubts}.values()), notes
 
@@ -169,7 +171,8 @@ class HierarchicalResults(Result):
             step=coefficients.step.map(label), term=coefficients.term.map(label)
         )
         kinds = ", ".join(dict.fromkeys(each.cov_type for each in self._coefficients))
-        lead = f"N = {self.nobs}. B is unstandardised, with {kinds.replace('nonrobust', 'classical')} standard errors."
+        kinds = kinds.replace("nonrobust", "classical")
+        lead = f"N = {self.nobs}. B is unstandardised, with {kinds} standard errors."
         return Summary(
             f"Hierarchical Regression of {label(model.response)}" if title is None else str(title),
             [

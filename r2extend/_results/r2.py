@@ -252,7 +252,9 @@ class R2Results(Result):
             find_estimator(name, ESTIMATORS) for name in dict.fromkeys([*names, "olkin_pratt"])
         ]
         order = [RHO2, CROSS_VALIDITY, PREDICTIVE_R2]
-        rows = [{"quantity": "r2", "method": "sample", "estimate": self.r2, "note": ""}]
+        rows: list[dict[str, Any]] = [
+            {"quantity": "r2", "method": "sample", "estimate": self.r2, "note": ""}
+        ]
         rows += [
             self._estimate_row(m, rng)
             for m in sorted(methods, key=lambda m: order.index(m.estimand))

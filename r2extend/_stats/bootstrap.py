@@ -101,7 +101,7 @@ def cholesky(products: Array) -> tuple[Array, Array]:
 def _careful_factors(frame: Array, counts: Array) -> Array:
     """The same factors without squaring the rows, with a column of zeros for each lost rank."""
     triangle = np.linalg.qr(transposed(frame * np.sqrt(counts, dtype=float)[:, None]), mode="r")
-    vectors = transposed(triangle)
+    vectors = transposed(np.asarray(triangle))
     basis = np.zeros(vectors.shape)
     for j in range(len(frame)):
         vector = vectors[:, j : j + 1]

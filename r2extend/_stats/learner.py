@@ -156,6 +156,7 @@ class LeastSquares(Learner):
         predicted = self._predict(solution.T)
         if doubtful.any() and self._fallback is not None:
             predicted[doubtful] = self._fallback.refit(counts[doubtful], held_out_only)
+            self._count_lost_rank(~np.isnan(predicted[doubtful]).all(-1))
         elif doubtful.any():
             predicted[doubtful] = [self._shortest_fit(count) for count in counts[doubtful]]
         return predicted
@@ -191,7 +192,13 @@ class LeastSquares(Learner):
             raise ValueError(self._undefined(np.flatnonzero(saturated)))
         lone = np.unique(outcome.units[saturated])
         self.tally.fits += outcome.n_units - len(lone)
-        return np.where(saturated, self._fallback.held_out(outcome.units, lone), predicted)
+        refitted = self._fallback.held_out(outcome.units, lone)
+        self._count_lost_rank(np.isin(lone, outcome.units[~np.isnan(refitted)]))
+        return np.where(saturated, refitted, predicted)
+
+    def _count_lost_rank(self, refitted: Array | np.bool_) -> None:
+        if self._penalty is None:  # ridge has no rank to lose
+            self.tally.lost_rank += int(refitted.sum())
 
     def _undefined(self, rows: Array) -> str:
         named = name_rows(rows, self._labels)

@@ -13,6 +13,7 @@ from .arrays import Array, Numbers, flattened, slices
 
 POISSON = 1e30
 """A size at which the count is Poisson."""
+_ROOT_TAU = (2 * np.pi) ** 0.5
 _LOG_TAIL = 32.0  # each neglected tail is below exp(−32)
 
 
@@ -29,6 +30,37 @@ def mixture_mean(
         weighted = np.where(weights > 1e-100, values, 0) * weights
         means[part] = np.add.reduceat(weighted, starts) / np.add.reduceat(weights, starts)
     return means.reshape(shape)
+
+
+def nearby_root(size: Array, odds: Array, a: Array, b: Array, x: Array, target: Array) -> Array:
+    """The odds at which the mean of `beta_cdf` has the normal score `target`; NaN if not near.
+
+    Other odds only tilt the weights by exp(shift·j), so the costly terms are computed once.
+    """
+    roots = np.empty(len(odds))
+    for part in slices(len(odds), 256):
+        j, log_weights, counts = nodes(size[part], odds[part])
+        starts = np.cumsum(counts) - counts
+        terms = beta_cdf(j, *(np.repeat(values[part], counts) for values in (a, b, x)))
+        j -= np.repeat(size[part] * odds[part], counts)
+        factors = np.stack([np.ones(len(j)), j, terms, terms * j])
+        reach = np.minimum(0.25 / np.sqrt(size[part] * odds[part] * (1 + odds[part])), 0.5)
+        shift = np.zeros(len(counts))
+        for _ in range(4):
+            weights = np.exp(log_weights + np.repeat(shift, counts) * j)
+            sums = np.add.reduceat(factors * weights, starts, axis=1)
+            mean_j, cdf, joint = sums[1:] / sums[0]
+            with np.errstate(all="ignore"):
+                score = special.ndtri(cdf)
+                miss = score - target[part]
+                step = miss * np.exp(-(score**2) / 2) / (_ROOT_TAU * (joint - cdf * mean_j))
+            shift = np.clip(shift - np.nan_to_num(step), -reach, reach)
+            if (np.abs(miss) < 1e-6).all():  # Newton's last step has squared this
+                break
+        found = (np.abs(miss) < 1e-6) & (np.abs(shift) < reach) & (np.abs(score) < 4.5)
+        moved = odds[part] * np.exp(shift) / (1 - odds[part] * np.expm1(shift))
+        roots[part] = np.where(found, moved, np.nan)
+    return roots
 
 
 def nodes(size: Array, odds: Array) -> tuple[Array, Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .arrays import Array, Interval, Numbers, flattened
-from .mixture import POISSON, beta_cdf, mixture_mean
+from .mixture import POISSON, beta_cdf, mixture_mean, nearby_root
 from .roots import decreasing_roots
 from .shrinkage import ezekiel
 
@@ -68,7 +68,15 @@ def helland(r2: Array, n: Array, p: Array, target: Array) -> Array:
 
 
 def exact(r2: Array, n: Array, p: Array, target: Array) -> Array:
-    return _solve(_exact_cdf, r2, n, p, target, helland(r2, n, p, target))
+    rho2 = helland(r2, n, p, target)  # close, and 0 exactly when the exact limit is
+    i = np.flatnonzero((rho2 > 0) & (rho2 < 1))
+    shapes = p[i] / 2, (n[i] - p[i] - 1) / 2
+    odds = nearby_root((n[i] - 1) / 2, rho2[i] / (1 - rho2[i]), *shapes, r2[i], target[i])
+    far = i[np.isnan(odds)]
+    solved = _solve(_exact_cdf, r2[far], n[far], p[far], target[far], rho2[far])
+    rho2[i] = odds / (1 + odds)
+    rho2[far] = solved
+    return rho2
 
 
 def fixed(r2: Array, n: Array, p: Array, target: Array) -> Array:

@@ -18,6 +18,10 @@ class Columns(NamedTuple):
     coordinates: Array
     """(p, columns): the centred columns in a sample's basis."""
 
+    @property
+    def varying(self) -> Array:
+        return np.asarray(self.coordinates.any(0))
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -189,7 +193,7 @@ def span_and_rest(coordinates: Array, tolerance: float) -> tuple[Array, Array]:
 def has_intercept(columns: Columns, nobs: int) -> bool:
     """Whether some combination of the columns is a constant other than 0."""
     tolerance = rank_tolerance(nobs)
-    if (np.abs(columns.along_intercept[~columns.coordinates.any(0)]) > 0.5).any():
+    if (np.abs(columns.along_intercept[~columns.varying]) > 0.5).any():
         return True
     whole = np.vstack([columns.along_intercept, columns.coordinates])
     rank, centred_rank = (
@@ -223,10 +227,10 @@ def directions_beyond(kept: Array, nobs: int) -> Array:
 def own_directions(columns: Columns, blocks: list[Array], nobs: int) -> list[Array]:
     """For each block of column numbers, the directions that no other column supplies."""
     coordinates = columns.coordinates
-    varying = coordinates.any(0)
+    varying = columns.varying
     if varying.sum() > len(coordinates):
         return [directions_beyond(np.delete(coordinates, block, 1), nobs) for block in blocks]
     # With independent columns, a row of the inverse is orthogonal to all columns but its own.
-    dual = np.zeros(coordinates.T.shape)
+    dual: Array = np.zeros(coordinates.T.shape)
     dual[varying] = np.linalg.inv(coordinates[:, varying])
     return [np.linalg.qr(dual[block[varying[block]]].T)[0].T for block in blocks]

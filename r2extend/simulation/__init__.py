@@ -4,5 +4,6 @@ from .._stats.g_and_h import GAndH, mardia
 from ._bias import bias_study
 from ._coverage import coverage_study
 from ._data import DataPopulation
+from ._plot import plot_coverage
 
-__all__ = ["DataPopulation", "GAndH", "bias_study", "coverage_study", "mardia"]
+__all__ = ["DataPopulation", "GAndH", "bias_study", "coverage_study", "mardia", "plot_coverage"]

@@ -193,6 +193,7 @@ class _Coverage:
         bias, bias_error = mean_and_error(sums["error"], sums["error2"], count)
         gap = (miss - self.alpha).abs() - 1e-12
         return {
+            "alpha": self.alpha,
             "true_value": (sums["truth"] / count).round(12),
             "coverage": 1 - miss,
             "coverage_mcse": np.sqrt(miss * (1 - miss) / count),

@@ -77,7 +77,7 @@ class DataPopulation:
         return digest.hexdigest()
 
 
-def _numeric(data: pd.DataFrame, names: list[Hashable]) -> Array:
+def _numeric(data: pd.DataFrame, names: Sequence[Hashable]) -> Array:
     if not names:
         return np.empty((len(data), 0))
-    return finite_array("The predictors", pd.get_dummies(data[names], drop_first=True))
+    return finite_array("The predictors", pd.get_dummies(data[list(names)], drop_first=True))

@@ -1,0 +1,1 @@
+"""Times r2extend beside its peers: `python -m benchmarks [NAME ...]`."""

@@ -1,0 +1,37 @@
+import argparse
+
+from . import bootstrap, exact, models, scale
+
+RACES = {
+    "bootstrap": bootstrap.small,
+    "large-bootstrap": bootstrap.large,
+    "press": models.press,
+    "selection": models.selection,
+    "compare": models.default_interval,
+    "semipartial": models.semipartial,
+    "exact": exact.intervals,
+    "sample-size": exact.sample_size,
+    "coverage": models.coverage,
+}
+ALL = [*RACES, "scale"]
+
+parser = argparse.ArgumentParser(description="Time r2extend beside its peers.")
+parser.add_argument("names", nargs="*", help=f"any of {', '.join(ALL)}; by default all")
+names = parser.parse_args().names or ALL
+if unknown := set(names) - set(ALL):
+    parser.error(f"unknown: {', '.join(unknown)}")
+
+print(
+    "| Work | Peer | Ours | Peer's time | Ratio | Target |\n| --- | --- | --: | --: | --: | --: |"
+)
+for name in filter(RACES.__contains__, names):
+    for race in RACES[name]():
+        ratio = race.peer_seconds / race.ours_seconds
+        print(
+            f"| {race.work} | {race.peer} | {race.ours_seconds * 1e3:,.1f} ms "
+            f"| {race.peer_seconds * 1e3:,.1f} ms | {ratio:,.{int(ratio < 10)}f}× "
+            f"| {race.target:g}×{', missed' * (ratio < race.target)} |",
+            flush=True,
+        )
+if "scale" in names:
+    print(scale.table().round(2).to_string(index=False))

@@ -1,0 +1,100 @@
+"""Closed forms against refitting."""
+
+import numpy as np
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from sklearn.feature_selection import SequentialFeatureSelector
+from sklearn.linear_model import LinearRegression, RidgeCV
+from sklearn.metrics import r2_score
+from sklearn.model_selection import LeaveOneOut, cross_val_predict
+
+import r2extend as rx
+from r2extend.simulation import coverage_study
+
+from .timing import as_frame, nested_fits, race, regression
+
+
+def press():
+    work, (X, y) = "PRESS; n = 1,000, p = 30", regression(1000, 30)
+
+    def ours():
+        return rx.cross_validity_score(LinearRegression(), X, y, "press")
+
+    def refits():
+        return r2_score(y, cross_val_predict(LinearRegression(), X, y, cv=LeaveOneOut()))
+
+    def ridge():
+        return RidgeCV(alphas=[1e-8], scoring="r2").fit(X, y).best_score_
+
+    yield race(work, "cross_val_predict", 500, ours, refits)
+    yield race(work, "RidgeCV", 0.5, ours, ridge)
+
+
+def selection():
+    X, noise = regression(1000, 30)
+    y = X[:, ::3].sum(1) + noise
+    ours = rx.CrossValiditySelector(n_features_to_select=10)
+    peer = SequentialFeatureSelector(LinearRegression(), n_features_to_select=10, cv=5)
+    yield race(
+        "Forward selection, 10 of 30",
+        "SequentialFeatureSelector",
+        100,
+        lambda: ours.fit(X, y).get_support(indices=True),
+        lambda: peer.fit(X, y).get_support(indices=True),
+    )
+
+
+def _default_interval(nobs):
+    frame = as_frame(*regression(nobs, 20))
+    formulas = ["y ~ " + " + ".join(frame.columns[:p]) for p in (20, 10)]
+    fits = [smf.ols(formula, frame).fit() for formula in formulas]
+
+    def ours():
+        comparison = rx.compare(*fits)
+        comparison.conf_int()
+        return comparison.delta_r2
+
+    def peer():
+        full, reduced = (smf.ols(formula, frame).fit() for formula in formulas)
+        return full.rsquared - reduced.rsquared
+
+    return race(f"compare and its interval; n = {nobs:,}", "the two formula fits", 1, ours, peer)
+
+
+def default_interval():
+    yield from map(_default_interval, (200, 1_000_000))
+
+
+def semipartial():
+    X, y = regression(10_000, 50)
+    design = sm.add_constant(X)
+    fit = sm.OLS(y, design).fit()
+    yield race(
+        "semipartial; 50 terms, n = 10,000",
+        "50 refits",
+        10,
+        lambda: rx.extend(fit).semipartial()["r2_reduced"],
+        lambda: [sm.OLS(y, np.delete(design, j, 1)).fit().rsquared for j in range(1, 51)],
+    )
+
+
+def coverage():
+    cell = {"nobs": 100, "n_predictors": 5, "n_added": 2, "rho2_reduced": 0.3, "delta_rho2": 0.1}
+
+    def loop():
+        rng, covered = np.random.default_rng(0), 0
+        for _ in range(5000):
+            X = rng.standard_normal((100, 5))
+            y = 0.3**0.5 * X[:, 0] + 0.1**0.5 * X[:, 3] + 0.6**0.5 * rng.standard_normal(100)
+            low, high = rx.compare(*nested_fits(X, y, 3)).conf_int()
+            covered += low <= 0.1 <= high
+        return covered / 5000
+
+    yield race(
+        "One coverage cell of 5,000 samples",
+        "a loop of fits and compare",
+        20,
+        lambda: coverage_study(cell, n_samples=5000, rng=0).coverage.item(),
+        loop,
+        tolerance=0.015,
+    )

@@ -1,0 +1,69 @@
+"""The closed form of a fitted linear recipe."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+
+from .._stats.arrays import Array
+from .._stats.sample import Sample, has_intercept, make_sample, unit_vector
+from .sklearn_recipes import unpack
+from .sklearn_rows import Rows
+
+MAX_DENSE_ENTRIES = 50_000_000
+
+
+class Design(NamedTuple):
+    values: Any
+    """What the final estimator saw: an array, or a sparse matrix."""
+
+    @classmethod
+    def of(cls, model: Any, rows: Rows) -> "Design":
+        values = rows.X
+        for step in unpack(model)[0]:
+            values = step.transform(values)
+        return cls(values if sparse.issparse(values) else np.asarray(values, dtype=float))
+
+    @property
+    def is_sparse(self) -> bool:
+        return bool(sparse.issparse(self.values))
+
+    @property
+    def fits_memory(self) -> bool:
+        return not self.is_sparse or np.prod(self.values.shape, dtype=float) <= MAX_DENSE_ENTRIES
+
+    def dense(self) -> Array:
+        if not self.fits_memory:
+            raise ValueError(
+                f"This needs the sparse design as a dense array, which is limited to "
+                f"{MAX_DENSE_ENTRIES:,} entries. Use fewer columns, or the 'kfold' score."
+            )
+        return np.asarray(self.values.toarray(), dtype=float) if self.is_sparse else self.values
+
+
+def least_squares_sample(model: Any, design: Design, rows: Rows) -> Sample | None:
+    """None for a model without an intercept."""
+    sample, columns = make_sample(
+        design.dense(), rows.outcome.y, rows.weights, rows.outcome.clusters
+    )
+    return sample if unpack(model)[1].fit_intercept or has_intercept(columns, sample.nobs) else None
+
+
+def ridge_frame(design: Design, rows: Rows, penalty: float) -> tuple[Array, Array]:
+    """The frame and penalty of `LeastSquares`, along the principal components."""
+    weights, values = rows.outcome.weights, design.dense()
+    centred = (values - np.average(values, 0, weights)) * np.sqrt(weights)[:, None]
+    vectors, singular, _ = linalg.svd(
+        centred, full_matrices=False, overwrite_a=True, check_finite=False
+    )
+    total = singular**2 + penalty
+    frame = np.vstack(
+        [unit_vector(rows.weights, len(values)), (vectors * singular / np.sqrt(total)).T]
+    )
+    return frame, np.diag(np.concatenate([[0], penalty / total]))
+
+
+def same_predictions(first: Array, second: Array, rows: Rows, *, iterative: bool) -> bool:
+    outcome = rows.outcome
+    gap, total = (outcome.weights @ d**2 for d in (first - second, outcome.y - outcome.mean))
+    return bool(gap <= (1e-6 if iterative else 1e-8) * total)

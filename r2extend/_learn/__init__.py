@@ -1,0 +1,1 @@
+"""Scorers and estimators for scikit-learn."""

@@ -1,0 +1,118 @@
+"""A sample size with what it achieves."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+import pandas as pd
+
+from .._display import numbers, plots
+from .._display.result import Result
+from .._display.summary import Summary, Table, facts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEANINGS = {
+    "expected_width": ("Expected width", "the mean width of the interval"),
+    "assurance": ("Assurance", "the chance of an interval within the width"),
+    "power": ("Power", "the chance that the F test rejects"),
+    "shrinkage": ("Shrinkage", "ρ² minus the expected cross-validity"),
+}
+
+
+class Criterion(Protocol):
+    @property
+    def fewest(self) -> int: ...
+
+    def __call__(self, nobs: int) -> dict[str, float]:
+        """What this size achieves, with any Monte Carlo errors under NAME_mcse."""
+
+
+class Plan(Result):
+    """A sample size, and what it achieves. A quantity that does not apply is None."""
+
+    _nobs: int
+    _criterion: Criterion
+    _aim: str
+    _target: float | None
+    _inputs: Mapping[str, object]
+    _notes: Sequence[str]
+    _achieved: dict[str, float]
+
+    def __init__(
+        self,
+        nobs: int,
+        criterion: Criterion,
+        aim: str,
+        target: float | None,
+        inputs: Mapping[str, object],
+        notes: Sequence[str],
+    ) -> None:
+        self._set(_nobs=int(nobs), _criterion=criterion, _aim=aim, _target=target)
+        self._set(_inputs=inputs, _notes=notes, _achieved=criterion(nobs))
+
+    def __repr__(self) -> str:
+        return f"<Plan: nobs = {self._nobs}, {self._aim} = {self._achieved[self._aim]:.4f}>"
+
+    @property
+    def nobs(self) -> int:
+        """The number of cases."""
+        return self._nobs
+
+    @property
+    def expected_width(self) -> float | None:
+        """The mean width of the interval."""
+        return self._achieved.get("expected_width")
+
+    @property
+    def assurance(self) -> float | None:
+        """The probability that the interval is no wider than the width asked for."""
+        return self._achieved.get("assurance")
+
+    @property
+    def power(self) -> float | None:
+        """The probability that the F test rejects."""
+        return self._achieved.get("power")
+
+    @property
+    def shrinkage(self) -> float | None:
+        """ρ² minus the expected cross-validity."""
+        return self._achieved.get("shrinkage")
+
+    @property
+    def monte_carlo_error(self) -> float | None:
+        """The standard error of the quantity planned for, if it was simulated."""
+        return self._achieved.get(f"{self._aim}_mcse")
+
+    def tidy(self) -> pd.DataFrame:
+        """One row for each ``quantity``, with ``nobs``, ``value`` and ``monte_carlo_error``."""
+        rows = [
+            (self._nobs, name, value, self._achieved.get(f"{name}_mcse", 0.0))
+            for name, value in self._achieved.items()
+            if name in _MEANINGS
+        ]
+        return pd.DataFrame(rows, columns=["nobs", "quantity", "value", "monte_carlo_error"])
+
+    def summary(self) -> Summary:
+        """The inputs, the size, what it achieves, and the call for which that holds."""
+        rows = [("Sample size", "complete cases", f"{self._nobs}")]
+        for row in self.tidy().itertuples():
+            rows.append((*_MEANINGS[row.quantity], numbers.share(row.value, 4)))
+            if row.monte_carlo_error:
+                rows.append(
+                    ("", "its Monte Carlo error", numbers.nonzero(row.monte_carlo_error, 4))
+                )
+        table = Table(("Plan", "", "Value"), rows, "llr")
+        return Summary("Sample Size Plan", [facts(list(self._inputs.items())), table], self._notes)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the quantity planned for against n, and return the axes."""
+        fewest, points = self._criterion.fewest, 25 if self.monte_carlo_error is None else 7
+        spare = max(self._nobs - fewest, 10)
+        sizes = np.unique(
+            [self._nobs, *(fewest + np.geomspace(spare / 3, 2 * spare, points)).astype(int)]
+        )
+        curve = pd.Series([self._criterion(int(n))[self._aim] for n in sizes], sizes)
+        label, value = _MEANINGS[self._aim][0], self._achieved[self._aim]
+        return plots.plan_curve(curve, label, self._nobs, value, self._target, ax)

@@ -1,0 +1,336 @@
+"""The planning functions."""
+
+import numpy as np
+
+from .._display.numbers import level
+from .._stats.arrays import Seed
+from .._stats.checks import (
+    check_alpha,
+    check_choice,
+    check_count,
+    check_fraction,
+    check_number,
+    whole_seed,
+)
+from .._stats.g_and_h import DISTRIBUTIONS
+from .._stats.intervals import R2_INTERVALS
+from .._stats.populations import Synthetic
+from .exact import ExactWidth, Power, Shrinkage, bonett_wright_size
+from .plan import Plan
+from .search import MAX_NOBS, least_simulated_size, least_size, too_large
+from .simulated import MAX_SIMULATED_NOBS, SimulatedWidth, default_samples, rough_size
+
+_NORMAL = "It assumes jointly normal variables, with the predictors sampled at random."
+_RANDOM_PREDICTORS = [name for name in R2_INTERVALS if name != "fixed"]
+
+
+def _check_share(name: str, value: object) -> float:
+    number = check_number(name, value)
+    if not 0 <= number < 1:
+        raise ValueError(f"{name} must be at least 0 and below 1, such as 0.3; got {value}.")
+    return number
+
+
+def _check_width(width: object) -> float:
+    number = check_number("width", width)
+    if not 0 < number <= 1:
+        raise ValueError(
+            f"width must be above 0 and at most 1; got {width}. It is the upper limit minus the "
+            "lower, such as 0.2."
+        )
+    return number
+
+
+def _check_assurance(assurance: object) -> float | None:
+    return None if assurance is None else check_fraction("assurance", assurance, 0.9)
+
+
+def _aim(width: float | None, assurance: float | None) -> tuple[str, float | None]:
+    return ("expected_width", width) if assurance is None else ("assurance", assurance)
+
+
+def _asked(alpha: float, width: float | None, assurance: float | None = None) -> dict[str, object]:
+    asked = {"Confidence": level(alpha), "Width": width, "Assurance asked": assurance}
+    return {name: value for name, value in asked.items() if value is not None}
+
+
+def _holds_for(call: str, criterion: ExactWidth | SimulatedWidth) -> list[str]:
+    notes = [f"This plan holds for {call}, and other intervals may be wider. {_NORMAL}"]
+    if isinstance(criterion, SimulatedWidth):
+        notes.append(
+            f"It rests on {criterion.n_samples} simulated samples, with seed {criterion.seed}."
+        )
+    return notes
+
+
+def _simulated(
+    effects: tuple[float, float],
+    counts: tuple[int, int],
+    nobs: int,
+    alpha: float,
+    width: float | None,
+    assurance: float | None,
+    n_samples: int | None,
+    rng: Seed,
+) -> SimulatedWidth:
+    if nobs > MAX_SIMULATED_NOBS:
+        raise too_large(MAX_SIMULATED_NOBS)
+    if assurance is not None and assurance > 0.999:
+        raise ValueError("A simulated plan cannot resolve an assurance above 0.999. Ask for less.")
+    if n_samples is None:
+        n_samples = default_samples(nobs, counts[0], assurance)
+    normal = DISTRIBUTIONS["normal"]
+    population = Synthetic(nobs, *counts, (effects,), normal, normal)
+    return SimulatedWidth(
+        population, alpha, width, check_count("n_samples", n_samples, 20, 10**6), whole_seed(rng)
+    )
+
+
+def _simulated_size(criterion: SimulatedWidth, width: float, assurance: float | None) -> int:
+    def typical(nobs: int) -> float:
+        widths = criterion.widths(nobs)
+        return float(
+            widths.mean()
+            if assurance is None
+            else np.quantile(widths, assurance, method="inverted_cdf")
+        )
+
+    return least_simulated_size(
+        typical, width, criterion.fewest, criterion.population.nobs, MAX_SIMULATED_NOBS
+    )
+
+
+def _exact_size(criterion: ExactWidth, width: float, assurance: float | None) -> int:
+    def margin(nobs: int) -> float:
+        widths = criterion.widths(nobs)
+        return (
+            width - widths.mean()
+            if assurance is None
+            else widths.probability_within(width) - assurance
+        )
+
+    return least_size(margin, criterion.fewest, criterion.safe_size(width))
+
+
+def sample_size(
+    rho2: float,
+    n_predictors: int,
+    width: float,
+    *,
+    assurance: float | None = None,
+    alpha: float = 0.05,
+    interval: str = "exact",
+    method: str = "exact",
+    n_samples: int | None = None,
+    rng: Seed = 0,
+) -> Plan:
+    """The least n from which the interval for ρ² is narrow enough, at that and every larger n.
+
+    Parameters
+    ----------
+    rho2 : float
+        The population value to plan for.
+    n_predictors : int
+        The number of predictors, without the intercept.
+    width : float
+        The upper limit minus the lower.
+    assurance : float, optional
+        The probability with which the interval must be that narrow. Without it, `width` is
+        the expected width.
+    alpha : float
+        One minus the confidence level.
+    interval : {"exact", "helland", "bonett_wright", "normal", "robust"}
+        The interval that will be reported. ``"robust"``, the default of a fitted model, is
+        planned by simulation, up to 100,000 cases. The others are exact, up to ten million.
+    method : {"exact", "bonett_wright"}
+        The second gives the published approximate size, which often misses its aim.
+    n_samples : int, optional
+        Simulated samples at each n; by default 400 to 5,000, fewer for a large n.
+    rng : int or numpy.random.Generator
+        The seed of the simulation.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> rx.sample_size(0.2, 5, 0.3).nobs
+    87
+    """
+    rho2, p = _check_share("rho2", rho2), check_count("n_predictors", n_predictors, 1)
+    width, assurance, alpha = _check_width(width), _check_assurance(assurance), check_alpha(alpha)
+    check_choice("interval", interval, _RANDOM_PREDICTORS)
+    published = check_choice("method", method, ["exact", "bonett_wright"]) != "exact"
+    nobs = bonett_wright_size(rho2, p, width, assurance, alpha) if published else None
+    if nobs and nobs > MAX_NOBS:
+        raise too_large(MAX_NOBS)
+
+    criterion: ExactWidth | SimulatedWidth
+    if interval == "robust":
+        rough = nobs or rough_size(0, rho2, p, p, width, alpha)
+        criterion = _simulated((0, rho2), (p, p), rough, alpha, width, assurance, n_samples, rng)
+        nobs = nobs or _simulated_size(criterion, width, assurance)
+    else:
+        criterion = ExactWidth(rho2, p, alpha, R2_INTERVALS[interval], width)
+        nobs = nobs or _exact_size(criterion, width, assurance)
+    notes = _holds_for(f"extend(fit).r2_conf_int({alpha:g}, method='{interval}')", criterion)
+    if published:
+        notes.append(
+            "The size is Bonett and Wright's approximation, which often misses its aim. The "
+            "figures above are what it really achieves."
+        )
+    inputs = {"ρ²": rho2, "Predictors": p, **_asked(alpha, width, assurance)}
+    return Plan(nobs, criterion, *_aim(width, assurance), inputs, notes)
+
+
+def precision(
+    rho2: float,
+    n_predictors: int,
+    nobs: int,
+    *,
+    width: float | None = None,
+    alpha: float = 0.05,
+    interval: str = "exact",
+    n_samples: int | None = None,
+    rng: Seed = 0,
+) -> Plan:
+    """The expected width of the interval for ρ² at a given n.
+
+    Parameters
+    ----------
+    rho2, n_predictors, alpha, interval, n_samples, rng
+        As in :func:`sample_size`.
+    nobs : int
+        The number of cases.
+    width : float, optional
+        Also find the assurance that the interval is no wider than this.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> round(rx.precision(0.2, 5, 87).expected_width, 3)
+    0.298
+    """
+    rho2, p = _check_share("rho2", rho2), check_count("n_predictors", n_predictors, 1)
+    width, alpha = None if width is None else _check_width(width), check_alpha(alpha)
+    method = R2_INTERVALS[check_choice("interval", interval, _RANDOM_PREDICTORS)]
+    nobs = check_count(
+        "nobs", nobs, 1, MAX_SIMULATED_NOBS if interval == "robust" else 10 * MAX_NOBS
+    )
+    method.check_nobs(nobs, p)
+    criterion: ExactWidth | SimulatedWidth
+    if interval == "robust":
+        criterion = _simulated((0, rho2), (p, p), nobs, alpha, width, None, n_samples, rng)
+    else:
+        criterion = ExactWidth(rho2, p, alpha, method, width)
+    notes = _holds_for(f"extend(fit).r2_conf_int({alpha:g}, method='{interval}')", criterion)
+    inputs = {"ρ²": rho2, "Predictors": p, **_asked(alpha, width)}
+    return Plan(nobs, criterion, "expected_width", width, inputs, notes)
+
+
+def delta_sample_size(
+    rho2_reduced: float,
+    delta_rho2: float,
+    n_predictors_full: int,
+    n_predictors_reduced: int,
+    *,
+    width: float | None = None,
+    assurance: float | None = None,
+    power: float | None = None,
+    alpha: float = 0.05,
+    n_samples: int | None = None,
+    rng: Seed = 0,
+) -> Plan:
+    """The sample size for a block of predictors, by the width of its interval or by power.
+
+    Parameters
+    ----------
+    rho2_reduced, delta_rho2 : float
+        The population values to plan for.
+    n_predictors_full, n_predictors_reduced : int
+        The numbers of predictors, without the intercept.
+    width, assurance : float, optional
+        As in :func:`sample_size`, for the default interval of :func:`compare`. This is planned
+        by simulation, up to 100,000 cases.
+    power : float, optional
+        In place of `width`: the exact power of the F test, with random predictors.
+    alpha, n_samples, rng
+        As in :func:`sample_size`.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> rx.delta_sample_size(0.3, 0.05, 5, 3, power=0.8).nobs
+    134
+    """
+    reduced, delta = (
+        _check_share("rho2_reduced", rho2_reduced),
+        _check_share("delta_rho2", delta_rho2),
+    )
+    _check_share("rho2_reduced + delta_rho2", reduced + delta)
+    k = check_count("n_predictors_reduced", n_predictors_reduced, 0)
+    p, alpha = check_count("n_predictors_full", n_predictors_full, k + 1), check_alpha(alpha)
+    if reduced and not k:
+        raise ValueError("Without predictors, rho2_reduced is 0. Check n_predictors_reduced.")
+    if (width is None) == (power is None) or (width is None and assurance is not None):
+        raise ValueError("Give either width, with or without assurance, or power.")
+    inputs = {"ρ², reduced": reduced, "Δρ²": delta, "Predictors": f"{k}, and {p - k} added"}
+    if power is not None:
+        wanted = check_fraction("power", power, 0.8)
+        if not delta:
+            raise ValueError(
+                "At delta_rho2 = 0 the power is alpha at any n. Give a positive effect."
+            )
+        test = Power(delta / (1 - reduced), p, k, alpha)
+        nobs = least_size(lambda n: test(n)["power"] - wanted, test.fewest, test.fewest)
+        note = f"This plan holds for the F test, compare(full, reduced).pvalue. {_NORMAL}"
+        return Plan(
+            nobs, test, "power", wanted, inputs | {"alpha": alpha, "Power asked": wanted}, [note]
+        )
+
+    width, assurance = _check_width(width), _check_assurance(assurance)
+    rough = rough_size(reduced, delta, p, p - k, width, alpha)
+    criterion = _simulated(
+        (reduced, delta), (p, p - k), rough, alpha, width, assurance, n_samples, rng
+    )
+    notes = _holds_for(f"compare(full, reduced).conf_int({alpha:g}, method='robust')", criterion)
+    nobs = _simulated_size(criterion, width, assurance)
+    return Plan(
+        nobs, criterion, *_aim(width, assurance), inputs | _asked(alpha, width, assurance), notes
+    )
+
+
+def cross_validity_sample_size(rho2: float, n_predictors: int, shrinkage: float) -> Plan:
+    """The least n at which the expected cross-validity is within `shrinkage` of ρ².
+
+    Parameters
+    ----------
+    rho2, n_predictors
+        As in :func:`sample_size`.
+    shrinkage : float
+        The loss that is acceptable, as a difference such as 0.02.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> rx.cross_validity_sample_size(0.5, 10, 0.02).nobs
+    229
+    """
+    criterion = Shrinkage(_check_share("rho2", rho2), check_count("n_predictors", n_predictors, 1))
+    wanted = check_fraction("shrinkage", shrinkage, 0.02)
+    nobs = least_size(
+        lambda n: wanted - criterion(n)["shrinkage"], criterion.fewest, criterion.fewest
+    )
+    inputs = {"ρ²": rho2, "Predictors": n_predictors, "Shrinkage allowed": wanted}
+    note = f"This plan is for the quantity that extend(fit).cross_validity() estimates. {_NORMAL}"
+    return Plan(nobs, criterion, "shrinkage", wanted, inputs, [note])
