@@ -32,6 +32,11 @@ class Design(NamedTuple):
     def fits_memory(self) -> bool:
         return not self.is_sparse or np.prod(self.values.shape, dtype=float) <= MAX_DENSE_ENTRIES
 
+    def predict(self, model: Any) -> Array:
+        """The model's own predictions, without transforming the rows a second time."""
+        final = unpack(model)[1]
+        return np.asarray(self.values @ final.coef_ + final.intercept_, dtype=float)
+
     def dense(self) -> Array:
         if not self.fits_memory:
             raise ValueError(

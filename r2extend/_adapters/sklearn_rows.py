@@ -11,7 +11,6 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import (
     _safe_indexing,
     check_array,
-    check_consistent_length,
     column_or_1d,
     indexable,
 )
@@ -36,12 +35,15 @@ class Rows:
     def of(cls, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> "Rows":
         if y is None:
             raise ValueError("This method requires y to be passed, but the target y is None.")
-        y = check_array(y, ensure_2d=False, dtype=float, input_name="y", copy=True)
-        y = column_or_1d(y, warn=True)
+        if not (
+            type(y) is np.ndarray and y.dtype == float and y.ndim == 1 and np.isfinite(y).all()
+        ):
+            y = column_or_1d(
+                check_array(y, ensure_2d=False, dtype=float, input_name="y"), warn=True
+            )
         if not hasattr(X, "__getitem__") and not hasattr(X, "tocsr"):
             X = np.asarray(X)
-        (X,) = indexable(X)
-        check_consistent_length(X, y, groups)
+        X, y, groups = indexable(X, y, groups)  # which also compares their lengths
         weights = None if sample_weight is None else check_weights(sample_weight, len(y))
         groups = None if groups is None else np.asarray(groups)
         if groups is not None and groups.ndim != 1:

@@ -57,9 +57,9 @@ class Assessor:
         self._check(estimator)
         # One plain fit first, so that bad input gets scikit-learn's own error.
         model = fit_clone(estimator, rows.X, rows.outcome.y, rows.weights)
-        fitted = predict(model, rows.X)
         linear = not recipes.is_flexible(estimator)
         design = Design.of(model, rows) if linear else None
+        fitted = design.predict(model) if design else predict(model, rows.X)
         penalty = recipes.exact_penalty(estimator, design.is_sparse) if design else None
         closed = penalty is not None or not self.method.needs_rows
         if (
@@ -70,7 +70,7 @@ class Assessor:
             raise ValueError(
                 f"Method '{self.method.name}' describes a fit to the rows being scored, but this "
                 "estimator was fitted to other rows or with other weights. Use cv=FullSample(), "
-                "or the 'holdout' scorer. To pass it weights, turn on metadata routing."
+                "or the 'holdout' scorer. For weights, turn on metadata routing."
             )
         if design and not self.method.needs_rows:
             return Assessment(self._by_formula(model, design, rows, fitted), None, model, fitted)

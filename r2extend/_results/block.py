@@ -77,6 +77,7 @@ class Block:
     split: Split
     doubts: list[Warning] = field(default_factory=list)
     """Those that hold whatever the method."""
+    known_test: RobustTest | None = None
 
     @property
     def increment(self) -> Increment:
@@ -84,7 +85,7 @@ class Block:
 
     @cached_property
     def test(self) -> RobustTest:
-        return RobustTest.of(self.split)
+        return self.known_test or RobustTest.of(self.split)
 
     def number(self, name: str) -> float:
         return float(np.asarray(getattr(self.increment, name)).item())

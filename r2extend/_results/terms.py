@@ -42,14 +42,14 @@ def find_terms(fit: Fit, names: str | Iterable[str]) -> dict[str, Term]:
     return found
 
 
-def _marginality_doubts(fit: Fit, dropped: dict[str, Term]) -> list[Warning]:
+def _marginality_doubts(terms: dict[str, Term], dropped: dict[str, Term]) -> list[Warning]:
     return [
         TermWarning(
             f"{name} is part of {other}, which stays in the model, so what it adds depends on how "
             "the other variables are coded or centred. Drop the two together to avoid that."
         )
         for name, term in dropped.items()
-        for other, larger in fit.predictor_terms().items()
+        for other, larger in terms.items()
         if other not in dropped and term.factors < larger.factors
     ]
 
@@ -66,21 +66,25 @@ def dropped_block(fit: Fit, dropped: dict[str, Term]) -> Block:
     (directions,) = own_directions(fit.columns, [columns], fit.sample.nobs)
     if not len(directions):
         raise ValueError(_redundant(dropped))
-    return Block(fit.model, Split(fit.sample, directions), _marginality_doubts(fit, dropped))
+    return Block(
+        fit.model,
+        Split(fit.sample, directions),
+        _marginality_doubts(fit.predictor_terms(), dropped),
+    )
 
 
 def semipartials(fit: Fit, request: Request) -> tuple[pd.DataFrame, list[Warning]]:
     terms = fit.predictor_terms()
     own = own_directions(fit.columns, [term.columns for term in terms.values()], fit.sample.nobs)
-    blocks = {
-        name: Block(
-            fit.model, Split(fit.sample, directions), _marginality_doubts(fit, {name: term})
-        )
-        for (name, term), directions in zip(terms.items(), own, strict=True)
-        if len(directions)
-    }
-    if not blocks:
+    splits = {n: Split(fit.sample, d) for n, d in zip(terms, own, strict=True) if len(d)}
+    if not splits:
         raise ValueError(_redundant(["any single term"]))
+    blocks = {
+        name: Block(fit.model, split, _marginality_doubts(terms, {name: terms[name]}), test)
+        for (name, split), test in zip(
+            splits.items(), RobustTest.of_each([*splits.values()]), strict=True
+        )
+    }
     known: dict[str, Interval] = {}
     if request.method.name == "robust":  # one search for all the limits
         limits = RobustTest.joined([block.test for block in blocks.values()]).limits(request.alpha)

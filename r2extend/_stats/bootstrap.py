@@ -28,13 +28,13 @@ def resample_counts(
 ) -> Array:
     """(resamples, n): how often each row is drawn. One call or several give the same draws."""
     units = nobs if clusters is None else clusters.count
-    counts = np.empty((n_resamples, units), dtype=np.uint8)  # P(256 or more) < 1e-500
+    counts = np.zeros((n_resamples, units), dtype=np.uint8)  # P(256 or more) < 1e-500
     for part in slices(n_resamples, _DRAWS_AT_ONCE // units):
         size = part.stop - part.start
         drawn = rng.integers(units, size=(size, units))
         if size > 1:
             drawn += np.arange(0, size * units, units)[:, None]
-        counts[part] = np.bincount(drawn.ravel(), minlength=size * units).reshape(size, units)
+        np.add.at(counts[part].reshape(-1), drawn.ravel(), np.uint8(1))
     return counts if clusters is None else counts[:, clusters.codes]
 
 
@@ -49,10 +49,11 @@ class CrossProducts:
         keep = not self._wide and 8 * self._pairs * nobs <= 2 * BATCH_BYTES
         self._kept = self._outer(slice(None)) if keep else None
         # Counts take a byte each, and a large n needs large batches to repay its products.
-        self.batch_size = max(min(2 * BATCH_BYTES // nobs, BATCH_BYTES // (32 * width**2)), 1)
+        by_rows = max(BATCH_BYTES // nobs, 5 * width)
+        self.batch_size = max(min(by_rows, BATCH_BYTES // (32 * width**2)), 1)
 
     def _outer(self, rows: slice) -> Array:
-        frame = self.frame[:, rows]
+        frame = np.ascontiguousarray(self.frame[:, rows])
         outer = np.empty((self._pairs, frame.shape[1]))
         for i in range(len(frame)):
             start = i * (i + 1) // 2
@@ -67,7 +68,9 @@ class CrossProducts:
         packed = np.zeros((self._pairs, len(counts)))
         for rows in slices(nobs, min(2048, BATCH_BYTES // (8 * self._pairs))):
             outer = self._outer(rows) if self._kept is None else self._kept[:, rows]
-            for part in slices(len(counts), 2**19 // outer.shape[1]):
+            # Small products stay in cache, and are done before more threads could wake.
+            at_once = 10**6 // outer.size if outer.size <= 2**15 else 2**19 // outer.shape[1]
+            for part in slices(len(counts), at_once):
                 packed[:, part] += outer @ counts[part, rows].astype(float).T
         products = np.zeros((width, width, len(counts)))
         products[np.tril_indices(width)] = packed

@@ -142,13 +142,16 @@ class Influence(NamedTuple):
     """ψ: each unit's influence on the block's partial correlation, up to a factor."""
 
 
-def split_influence(split: Split) -> tuple[Influence, Influence | None]:
-    """For the added block given the reduced model; and for the reduced model, if any."""
+def split_influence(split: Split, block: Array | None = None) -> tuple[Influence, Influence | None]:
+    """For the added block given the reduced model; and for the reduced model, if any.
+
+    `block` is the added directions times the basis, if that is at hand.
+    """
     sample, n, k = split.sample, split.sample.nobs, split.n_reduced
-    block = split.directions @ sample.basis if k else sample.basis
-    added_fit = (
-        split.added_coordinates if k else split.added_coordinates @ split.directions
-    ) @ block
+    if block is None:
+        block = split.directions @ sample.basis if k else sample.basis
+    effects = split.added_coordinates if k else split.added_coordinates @ split.directions
+    added_fit = effects * block if split.n_added == 1 else effects @ block
     added_units: _Units
     if sample.clusters is None:
         added_units = _Rows(sample.leverage, column_squares(block))
@@ -203,7 +206,7 @@ def _influence(
     hidden_signal, hidden_block = units.hidden(u)
     sideways = n * units.block_noise(inflated) - a * a
     borrowed_sideways = n * hidden_block - hidden_signal
-    rows = units.total(np.ones(n))
+    rows = 1 if count == n else units.total(np.ones(n))
     b = _scale_influence(units.total(u2), rows, n) - _scale_influence(units.total(g), rows, n)
     a -= a.mean(-1, keepdims=True)
     b -= b.mean(-1, keepdims=True)
@@ -238,6 +241,7 @@ def _influence(
     return Influence(moments, psi)
 
 
-def _scale_influence(squares: Array, rows: Array, n: int) -> Array:
+def _scale_influence(squares: Array, rows: Numbers, n: int) -> Array:
     """A unit's influence on the logarithm of a root mean square, allowing for its own weight."""
-    return (squares - rows) / np.sqrt(np.maximum(4 - squares * (4 / n), 0.04))
+    rest = 4 - squares * (4 / n)
+    return np.divide(squares - rows, np.sqrt(np.maximum(rest, 0.04, out=rest), out=rest), out=rest)

@@ -41,7 +41,7 @@ def nearby_root(size: Array, odds: Array, a: Array, b: Array, x: Array, target: 
     for part in slices(len(odds), 256):
         j, log_weights, counts = nodes(size[part], odds[part])
         starts = np.cumsum(counts) - counts
-        terms = beta_cdf(j, *(np.repeat(values[part], counts) for values in (a, b, x)))
+        terms = _beta_cdfs(j, starts, *(np.repeat(values[part], counts) for values in (a, b, x)))
         j -= np.repeat(size[part] * odds[part], counts)
         factors = np.stack([np.ones(len(j)), j, terms, terms * j])
         reach = np.minimum(0.25 / np.sqrt(size[part] * odds[part] * (1 + odds[part])), 0.5)
@@ -63,6 +63,20 @@ def nearby_root(size: Array, odds: Array, a: Array, b: Array, x: Array, target: 
     return roots
 
 
+def _beta_cdfs(j: Array, starts: Array, a: Array, b: Array, x: Array) -> Array:
+    """`beta_cdf` at the nodes. Where those are 0, 1, 2 and so on, each is a step from the last."""
+    counts = np.diff(starts, append=len(j))
+    whole = np.repeat(j[starts + counts - 1] == counts - 1, counts) & (a + b < 500)
+    terms, direct = np.zeros(len(j)), ~whole | (j == 0)
+    terms[direct] = beta_cdf(j[direct], a[direct], b[direct], x[direct])
+    k, b, x = (a + j - 1)[~direct], b[~direct], x[~direct]
+    drops = np.zeros(len(j))
+    drops[~direct] = np.exp(k * np.log(x) + b * np.log1p(-x) - special.betaln(k, b)) / k
+    fallen = np.cumsum(drops)
+    fallen -= np.repeat(fallen[starts], counts)
+    return np.where(whole, np.repeat(terms[starts], counts) - fallen, terms)
+
+
 def nodes(size: Array, odds: Array) -> tuple[Array, Array, Array]:
     """Nodes and log weights of all the problems end to end, and how many each problem has."""
     odds = np.maximum(odds, 1e-200)
@@ -74,14 +88,15 @@ def nodes(size: Array, odds: Array) -> tuple[Array, Array, Array]:
     scale = 1 / step
     from_zero = np.minimum(highest, scale * (26 + np.log1p(highest / scale)))
     counts = np.ceil(np.where(at_zero, from_zero, (last - first) / step)).astype(int) + 1
+    stretch = np.repeat(from_zero < highest, counts)  # a short sum needs none
 
     size, odds, step, first, at_zero = (
         np.repeat(values, counts) for values in (size, odds, step, first, at_zero)
     )
     place = np.arange(len(size)) - np.repeat(np.cumsum(counts) - counts, counts)
-    growth = np.exp(place * step - 26)
+    growth = stretch * np.exp(place * step - 26)
     coarse = size * np.sinh((first + (place + 0.5) * step) / 2) ** 2
-    j = np.where(at_zero, place + (growth - np.exp(-26.0)) / step, coarse)
+    j = np.where(at_zero, place + (growth - stretch * np.exp(-26.0)) / step, coarse)
     spacing = np.where(at_zero, 1 + growth, step * np.sqrt(coarse * (coarse + size)))
     return j, _log_mass(j, size, odds) + np.log(spacing), counts
 

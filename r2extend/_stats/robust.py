@@ -4,7 +4,7 @@
 test whose variance comes from the rows, and the two pairs are combined as for a ratio.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .arrays import Array, Interval, flattened
+from .arrays import Array, Interval, flattened, slices
 from .increment import Split
-from .influence import Influence, Moments, correlation, split_influence
+from .influence import Moments, correlation, split_influence
 from .inversion import invert
 from .noncentral import saddlepoint_score
 
@@ -28,14 +28,22 @@ class RobustTest:
     correlation: Array
 
     @classmethod
-    def of(cls, split: Split) -> "RobustTest":
-        return cls.from_influence(*split_influence(split))
-
-    @classmethod
-    def from_influence(cls, added: Influence, reduced: Influence | None) -> "RobustTest":
+    def of(cls, split: Split, block: Array | None = None) -> "RobustTest":
+        added, reduced = split_influence(split, block)
         if reduced is None:
             return cls(added.moments, None, np.zeros_like(added.moments.statistic))
         return cls(added.moments, reduced.moments, correlation(added.values, reduced.values))
+
+    @classmethod
+    def of_each(cls, splits: Sequence[Split]) -> Iterator["RobustTest"]:
+        """For splits of one sample, with one pass over its basis for several of them."""
+        sample = splits[0].sample
+        for part in slices(len(splits), 2**20 // sample.nobs):
+            directions = [split.directions for split in splits[part]]
+            ends = np.cumsum([len(each) for each in directions])
+            blocks = np.split(np.vstack(directions) @ sample.basis, ends[:-1])
+            for split, block in zip(splits[part], blocks, strict=True):
+                yield cls.of(split, block if split.n_reduced else None)
 
     @classmethod
     def joined(cls, tests: Sequence["RobustTest"]) -> "RobustTest":
