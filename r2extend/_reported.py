@@ -125,7 +125,7 @@ def cross_validity(
     Examples
     --------
     >>> round(rx.cross_validity(0.5, 60, 4), 3)
-    0.446
+    0.445
     """
     choices = estimators_of(CROSS_VALIDITY, PREDICTIVE_R2, rows=False)
     estimator = find_estimator(method, choices, plug_in)
@@ -209,7 +209,7 @@ def delta_r2_conf_int(
     Examples
     --------
     >>> [round(limit, 2) for limit in rx.delta_r2_conf_int(0.32, 0.20, 100, 5, 3)]
-    [0.02, 0.24]
+    [0.03, 0.24]
     """
     interval = find_interval(method, DELTA_INTERVALS, rows=False)
     full, reduced, n, p, k = _two_models(

@@ -32,16 +32,18 @@ def test_cdf_and_ppf_match_the_plain_series(rho2, p, spare, q):
     assert distribution.sf(x) == approx(1 - distribution.cdf(x), abs=1e-12)
 
 
+def chi_nodes(df):
+    mode, offset = (df - 1) ** 0.5, np.linspace(-7, 7, 141)
+    weights = np.exp((df - 1) * np.log1p(offset / mode) - mode * offset - offset**2 / 2)
+    return mode + offset, weights / weights.sum()
+
+
 def one_predictor_cdf(x, rho2, n):
     """P((Z + √(ΛW₁))² ≤ W₃·x/(1 − x)), by quadrature over both χ² variables."""
-    z, weights = np.polynomial.hermite_e.hermegauss(120)
-    first, third = (
-        np.where(z < 0, stats.chi2.ppf(stats.norm.cdf(z), df), stats.chi2.isf(stats.norm.sf(z), df))
-        for df in (n - 1, n - 2)
-    )
-    signal, bound = np.sqrt(rho2 / (1 - rho2) * first)[:, None], np.sqrt(x / (1 - x) * third)
+    (first, first_weights), (third, third_weights) = chi_nodes(n - 1), chi_nodes(n - 2)
+    signal, bound = (rho2 / (1 - rho2)) ** 0.5 * first[:, None], (x / (1 - x)) ** 0.5 * third
     inside = stats.norm.cdf(bound - signal) - stats.norm.cdf(-bound - signal)
-    return weights @ inside @ weights / weights.sum() ** 2
+    return first_weights @ inside @ third_weights
 
 
 @pytest.mark.parametrize("rho2", [1e-8, 1e-4, 0.5])

@@ -15,6 +15,7 @@ from pytest import approx
 from scipy import stats
 
 import r2extend as rx
+from r2extend._stats.distribution import expected_cross_validity
 from r2extend._stats.g_and_h import DISTRIBUTIONS
 from r2extend._stats.increment import Split
 from r2extend._stats.populations import Synthetic, factored
@@ -109,9 +110,7 @@ def test_bias_study_gives_the_known_figures():
     ).set_index("method")
     assert abs(table.bias["olkin_pratt"]) < 4 * table.bias_mcse["olkin_pratt"]
     assert table.true_value["darlington"] == approx(1 - 0.5 * 31 / 30 * 28 / 24, abs=0.003)
-    assert table.true_value["browne"] == approx(
-        0.5 - rx.cross_validity_sample_size(0.5, 4, 0.0631).shrinkage, abs=0.004
-    )
+    assert table.true_value["browne"] == approx(expected_cross_validity(0.5, 30, 4), abs=0.002)
 
 
 def test_a_data_frame_as_the_population():

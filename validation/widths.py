@@ -38,6 +38,9 @@ if __name__ == "__main__":
     cells = coverage_study(GRID, methods=["robust", "normal"], n_samples=2000, **long_run("widths"))
     keys = ["nobs", "n_predictors", "n_added", "rho2_reduced", "delta_rho2"]
     table = cells.pivot(index=keys, columns="method", values="mean_width").reset_index()
+    table["normal_coverage"] = (
+        cells.query("method == 'normal'").set_index(keys).coverage.sort_index().to_numpy()
+    )
     table["central_range"] = [central_range(cell) for cell in table.itertuples()]
     save("widths", table)
     ratios = {

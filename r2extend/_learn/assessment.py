@@ -84,8 +84,8 @@ class Assessor:
         warn(learner.tally.doubts())
         if self.method.sees_training_rows and not linear:
             message = (
-                f"Method '{self.method.name}' scores each fit partly on the rows that it saw, so it "
-                "flatters a recipe that selects or adapts. Use 'kfold', 'press' or 'jackknife'."
+                f"Method '{self.method.name}' scores each fit partly on the rows that it saw, so "
+                "it flatters a recipe that selects or adapts. Use 'kfold', 'press' or 'jackknife'."
             )
             warn([OptimismWarning(message)])
         return Assessment(details.value, details, model, fitted)

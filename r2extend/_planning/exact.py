@@ -92,7 +92,7 @@ class ExactWidth:
 
     def safe_size(self, width: float) -> int:
         """An n beyond which no R² gives a wider interval. 4ρ²(1 − ρ²)² is at most 16/27."""
-        ratio = -2 * special.ndtri(self.alpha / 2) / width
+        ratio = -2 * special.ndtri(self.alpha / 2) / max(width, 1e-12)
         return self.fewest + ceil(
             min(16 / 27 * ratio**2 + ratio * sqrt(2 * self.n_predictors), 1e12)
         )

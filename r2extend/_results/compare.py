@@ -29,7 +29,7 @@ def compare(full: Any, reduced: Any) -> DeltaR2Results:
     >>> reduced = smf.ols("PID ~ age + educ", data).fit()
     >>> full = smf.ols("PID ~ age + educ + selfLR", data).fit()
     >>> rx.compare(full, reduced).apa()
-    'ΔR² = .41, adjusted ΔR² = .41, robust 95% CI [.35, .46], robust p < .001'
+    'ΔR² = .40, adjusted ΔR² = .40, robust 95% CI [.35, .45], robust p < .001'
     """
     fit, split = nested(
         source_of(full), source_of(reduced), ("the full model", "the reduced model")

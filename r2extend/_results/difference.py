@@ -176,7 +176,7 @@ def difference(a: Any, b: Any, *, paired: bool = True) -> DifferenceResults:
     >>> data = sm.datasets.anes96.load_pandas().data
     >>> a, b = smf.ols("PID ~ selfLR", data).fit(), smf.ols("PID ~ ClinLR", data).fit()
     >>> rx.difference(a, b).apa()
-    'R² = .41 versus .15, difference = .26, robust 95% CI [.19, .33]'
+    'R² = .38 versus .16, difference = .22, robust 95% CI [.15, .29]'
     """
     roles = "model a", "model b"
     first, second = (read_fit(source_of(m), role) for m, role in zip((a, b), roles, strict=True))

@@ -234,7 +234,7 @@ def hierarchical(
     >>> data = sm.datasets.anes96.load_pandas().data
     >>> steps = ["PID ~ age + educ", "PID ~ age + educ + selfLR"]
     >>> rx.hierarchical(steps, data).tidy()["delta_r2"].round(3).tolist()
-    [0.01, 0.405]
+    [0.011, 0.401]
     """
     if isinstance(steps, str | pd.DataFrame) or not isinstance(steps, Iterable):
         raise TypeError(

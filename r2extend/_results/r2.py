@@ -399,7 +399,7 @@ def extend(results: Any) -> R2Results:
     >>> data = sm.datasets.anes96.load_pandas().data
     >>> model = rx.extend(smf.ols("PID ~ age + educ + selfLR", data).fit())
     >>> round(model.r2, 3), round(model.adjusted_r2(), 3), round(model.predictive_r2(), 3)
-    (0.415, 0.414, 0.411)
+    (0.412, 0.411, 0.407)
     """
     if isinstance(results, R2Results):
         return R2Results(results._wrapped, results._fit)

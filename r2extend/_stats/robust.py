@@ -16,7 +16,7 @@ from .arrays import Array, Interval, flattened, slices
 from .increment import Split
 from .influence import Moments, correlation, split_influence
 from .inversion import invert
-from .noncentral import saddlepoint_score
+from .noncentral import anchored, null_gap, saddlepoint_score
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,10 +133,8 @@ class _Factor(NamedTuple):
         shape, rows = flattened(*moments)
         m = Moments(*rows)
         estimate = np.sqrt(np.maximum(m.statistic - m.size, 0) / m.room)
-        # The saddlepoint is least accurate near 0, where the central F gives the true value.
         rough = saddlepoint_score(m.statistic / m.noise, 1 + m.sideways / m.noise, 0.0, m.nu)
-        exact = -special.ndtri(_null_pvalue(m))
-        anchor = np.where(np.isfinite(exact), exact - rough, 0)
+        anchor = null_gap(rough, _null_pvalue(m))
         centre = np.arcsinh(np.sqrt(np.maximum(m.statistic - m.sideways, 0) / m.room))
         spread = np.sqrt(_variance(estimate, m) / (m.room * (1 + estimate**2))).clip(1e-6, 1)
         return cls(
@@ -169,4 +167,4 @@ def _test(hypothesis: Array, parameters: Array) -> tuple[Array, Array]:
     tau2 = _variance(t, m) * (1 + np.clip(m.tilt * np.maximum(excess, 0), 0, 2))
     nc = m.room * signal * signal / tau2
     score = saddlepoint_score(m.statistic / tau2, 1 + m.sideways / tau2, nc, m.nu)
-    return score + anchor * np.exp(-np.minimum(nc, 50)), nc
+    return anchored(score, anchor, nc), nc
