@@ -58,7 +58,7 @@ def test_precision_matches_simulation(interval, rho2, p, nobs, width):
 
 
 @pytest.mark.parametrize(
-    ("rho2", "width", "assurance"), [(0.5, 0.4, 0.9), (0.05, 0.35, 0.3), (0.3, 0.45, 0.04)]
+    ("rho2", "width", "assurance"), [(0.5, 0.4, 0.9), (0.05, 0.35, 0.3), (0.6, 0.3, 0.02)]
 )
 def test_assurance_holds_from_the_size_on(rho2, width, assurance):
     nobs = rx.sample_size(rho2, 5, width, assurance=assurance).nobs

@@ -107,6 +107,8 @@ def test_constant_duplicated_and_rescaled_columns(direction):
     selector = rx.CrossValiditySelector(direction=direction).fit(messy, Y)
     assert selector.best_score_ == approx(expected.best_score_)
     assert selector.support_.sum() == expected.support_.sum()
+    if direction != "exhaustive":
+        assert selector.path_.set_index("n_features").n_predictors[4] == 4
 
 
 @pytest.mark.parametrize("direction", ["forward", "backward", "exhaustive"])

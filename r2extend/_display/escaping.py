@@ -55,6 +55,7 @@ def html(text: str) -> str:
 def latex(text: str) -> str:
     pieces = re.split(r"(?<=-)(?=-)", one_line(text))  # two hyphens would make a dash
     escaped = "{}".join(piece.translate(_LATEX) for piece in pieces)
+    escaped = re.sub(r"(?<=\w)\\textquotesingle\{\}(?=s\b)", "'", escaped)  # an apostrophe
     return re.sub(r"(^|\{\[\}|, )-(?=[\d.])", r"\1$-$", escaped)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from . import numbers
-from .summary import Heading, Row, Table
+from .table import Heading, Row, Table
 
 DIGITS = 3
 QUANTITIES = {

@@ -8,7 +8,8 @@ import pandas as pd
 
 from .._display import numbers, plots
 from .._display.result import Result
-from .._display.summary import Summary, Table, facts
+from .._display.summary import Summary
+from .._display.table import Table, facts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

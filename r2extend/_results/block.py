@@ -211,7 +211,7 @@ def method_note(
 ) -> list[str]:
     notes = []
     for name in dict.fromkeys(names):
-        note = f"The '{name}' interval {table[name].description}."
+        note = f"The {name} interval {table[name].description}."
         if table[name].resamples:
             note += f" It uses {request.n_resamples} resamples."
         if name in ("robust", "normal"):

@@ -8,7 +8,8 @@ import pandas as pd
 from .._adapters.model import Fit
 from .._display import plots, reports, sentences
 from .._display.result import Result
-from .._display.summary import Summary, facts
+from .._display.summary import Summary
+from .._display.table import facts
 from .._stats import published
 from .._stats.arrays import Interval, Seed, single
 from .._stats.checks import check_alpha, check_choice, check_count, check_resamples, warn

@@ -10,7 +10,8 @@ from .._adapters.pairs import paired_contrast
 from .._adapters.statsmodels_results import read_fit
 from .._display import plots, reports, sentences
 from .._display.result import Result
-from .._display.summary import Summary, facts
+from .._display.summary import Summary
+from .._display.table import facts
 from .._stats.arrays import Interval, single
 from .._stats.checks import check_count, warn
 from .._stats.difference import Contrast

@@ -12,7 +12,8 @@ from .._adapters.pairs import nested, shared_rows
 from .._adapters.statsmodels_results import Coefficients, read_coefficients, read_fit
 from .._display import plots, reports, sentences
 from .._display.result import Result
-from .._display.summary import Summary, facts
+from .._display.summary import Summary
+from .._display.table import facts
 from .._stats.checks import check_alpha, check_count, warn
 from .._stats.increment import Split
 from .._stats.intervals import DELTA_INTERVALS

@@ -14,7 +14,8 @@ from .._adapters.model import Fit
 from .._adapters.statsmodels_results import read_fit, without_data
 from .._display import plots, reports, sentences
 from .._display.result import Result
-from .._display.summary import Summary, facts
+from .._display.summary import Summary
+from .._display.table import facts
 from .._stats.arrays import Interval, Seed
 from .._stats.checks import check_count, warn
 from .._stats.estimators import (

@@ -68,7 +68,7 @@ class Search:
             ranks, r2, scores, _ = self._judge(model, directions, +1)
             if np.isnan(scores).all():
                 break
-            best = _first_best(scores)
+            best = _first_best(scores, preferred=ranks > len(model.span))
             model = self._with(model, rest[best], directions[best])
             path.append(Scored(model.features, int(ranks[best]), r2[best], scores[best]))
         return path
@@ -80,7 +80,8 @@ class Search:
             directions = self._losses(model, free)
             ranks, r2, scores, saturated = self._judge(model, directions, -1)
             # While no score is defined, head for a model that has one.
-            best = _first_best(r2 - saturated if np.isnan(scores).all() else scores)
+            scores_or_way = r2 - saturated if np.isnan(scores).all() else scores
+            best = _first_best(scores_or_way, preferred=ranks == len(model.span))
             model = self._without(model, free[best], directions[best])
             path.append(Scored(model.features, int(ranks[best]), r2[best], scores[best]))
         return path
@@ -226,8 +227,13 @@ def count_subsets(n_free: int, most: int) -> int:
     return total
 
 
-def _first_best(scores: Array) -> int:
-    """Ties, as between duplicated columns, go to the first and not to rounding error."""
+def _first_best(scores: Array, preferred: Array | bool = True) -> int:
+    """Ties go to the first and not to rounding error.
+
+    By `preferred`, a redundant feature enters last and leaves first: it never lowers a score.
+    """
+    if (preferred & ~np.isnan(scores)).any():
+        scores = np.where(preferred, scores, np.nan)
     return int(np.argmax(scores >= np.nanmax(scores) - 1e-12))
 
 
