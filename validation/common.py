@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from r2extend.simulation import coverage_study
+from r2extend.simulation import GAndH, coverage_study
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "validation" / "results"
@@ -45,7 +45,7 @@ def rerun_doubtful(frame, name, low=0.925, high=0.975):
     frame = frame.assign(rerun=doubtful)
     if doubtful.any():
         again = coverage_study(
-            frame.loc[doubtful, _GRID_KEYS],
+            frame.loc[doubtful, _GRID_KEYS].replace({"g=1, h=0": GAndH(1, 0)}),
             target=frame.target.iloc[0],
             n_samples=RERUN_SAMPLES,
             **long_run(f"{name}-rerun", SEED + 1),

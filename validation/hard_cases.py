@@ -3,7 +3,7 @@
 import pandas as pd
 from statsmodels import datasets
 
-from r2extend.simulation import DataPopulation, coverage_study
+from r2extend.simulation import DataPopulation, GAndH, coverage_study
 
 from .common import band_counts, long_run, rerun_doubtful, save
 
@@ -56,6 +56,17 @@ OTHERS = {
     ),
     "10 clusters": ("delta_rho2", crossed(nobs=100, n_clusters=10, icc=[0.1, 0.5])),
     "n = 20 and 30": ("delta_rho2", crossed(nobs=[20, 30])),
+    "30 predictors, n = 100": (
+        "delta_rho2",
+        [
+            EFFECTS | shape | {"nobs": 100, "n_predictors": 30, "n_added": [1, 15]}
+            for shape in SHAPES
+        ],
+    ),
+    "lognormal predictors": (
+        "delta_rho2",
+        [EFFECTS | block | {"nobs": [100, 500], "predictors": GAndH(1, 0)} for block in BLOCKS],
+    ),
     "rho2": (
         "rho2",
         [

@@ -21,7 +21,7 @@ from ..exceptions import IntervalWarning, LeverageWarning
 from .assumptions import dependence_doubts, few_cluster_doubts
 
 _FEW_ROWS = 50
-_FEW_INFLUENTIAL_ROWS = 5
+_FEW_INFLUENTIAL_ROWS = 8
 
 
 class Request(NamedTuple):

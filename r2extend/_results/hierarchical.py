@@ -253,7 +253,7 @@ def hierarchical(
         if isinstance(data, Mapping):
             data = pd.DataFrame(data)
         if not isinstance(data, pd.DataFrame):
-            raise TypeError(f"Formulas need data, a pandas DataFrame; got {type(data).__name__}.")
+            raise TypeError(f"Formulas need data, as a pandas DataFrame; got {type(data)}.")
         results, n_dropped = fit_formulas(results, data, weights, clusters, depth=1)
     elif any(isinstance(step, str) for step in results):
         raise TypeError("steps mixes formulas and fitted models. Give only one kind.")

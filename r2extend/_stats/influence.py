@@ -234,7 +234,7 @@ def _influence(
         covariance=dot(a, b) / (n * effect),
         scale_noise=dot(b, b) / (n * effect) + masked / 4,
         sideways=np.maximum(sideways.sum(-1) + borrowed_sideways, 0) / (n * effect),
-        nu=np.maximum(nu, min(3, count - 1)),
+        nu=np.maximum(nu, np.clip(df, 1, min(3, count - 1))),
         tilt=2 / 3 * dot(a * a, a) / (n * variance**2) * heavy_tails,
         borrowed=hidden_block,
     )
