@@ -26,7 +26,7 @@ class DependenceWarning(R2ExtendWarning):
 
 
 class EstimatorWarning(R2ExtendWarning):
-    """An estimator's own fit is not the least-squares solution."""
+    """A model's own fit is not the least-squares solution, or miscounts its rows."""
 
 
 class IntervalWarning(R2ExtendWarning):

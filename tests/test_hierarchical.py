@@ -61,3 +61,12 @@ def test_table_takes_labels_and_digits():
     assert f"Wealth {fit.rsquared:.4f}".replace(" 0.", " .") in text and "of Mood" in text
     with pytest.raises(ValueError, match="Nothing to label is called 'x9'"):
         result.table(labels={"x9": "typo"})
+
+
+@pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
+@pytest.mark.parametrize("change", ["w = w * (x2 > -1)", "x1 = x1 * 1e17"])
+def test_coefficients_that_statsmodels_gets_wrong_are_flagged(change):
+    result = rx.hierarchical(STEPS, make_data().eval(change), weights="w")
+    with pytest.warns(rx.exceptions.EstimatorWarning, match="not reliable"):
+        result.coefficients()
+    assert "not reliable" in flat(result.table())

@@ -10,12 +10,11 @@ from .helpers import reference
 
 
 def test_algina_table_1():
-    design = {"nobs": 50, "n_predictors": 3, "n_added": 2, **ALGINA_EFFECTS}
+    design = {"nobs": 50, "n_predictors": 5, "n_added": 4, **ALGINA_EFFECTS}
     methods = ["alf_graf", "bootstrap", "bootstrap_adj"]
-    table = algina.beside_paper(coverage_study(design, methods=methods, n_samples=2000, rng=0))
+    table = algina.beside_paper(coverage_study(design, methods=methods, n_samples=1500, rng=0))
     assert len(table) == 3
-    # The 78 cells share their samples, and many lie near the band's edge.
-    assert table.ours.tolist() == approx(table.paper.tolist(), abs=14)
+    assert table.ours.tolist() == approx(table.paper.tolist(), abs=8)
 
 
 def test_cooper_table_3_4():

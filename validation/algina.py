@@ -7,19 +7,30 @@ from r2extend.simulation import coverage_study
 from .common import long_run, reference, save
 from .grids import ALGINA
 
+PAPER_SAMPLES = 5000
 BOOTSTRAP_SAMPLES = 2500  # the paper's 5,000 would pass half an hour
 
 
 def beside_paper(cells):
-    counts = cells.groupby(["n_predictors", "n_added", "nobs", "method"]).in_liberal_band.sum()
+    """`fewest` and `most` are our counts with every coverage moved by two standard errors."""
+    margin = 0.025 - (cells.coverage - 0.95).abs()
+    error = cells.coverage_mcse * (1 + cells.n_samples / PAPER_SAMPLES) ** 0.5
+    flags = cells.assign(
+        ours=cells.in_liberal_band, fewest=margin > 2 * error, most=margin > -2 * error
+    )
+    counts = flags.groupby(["n_predictors", "n_added", "nobs", "method"])[
+        ["ours", "fewest", "most"]
+    ].sum()
     paper = reference("algina2008_table1").rename(
         columns={"n_full": "n_predictors", "cells_in_band_of_78": "paper"}
     )
-    return paper.merge(counts.rename("ours").reset_index())
+    return paper.merge(counts.reset_index())
 
 
 def measure():
-    asymptotic = coverage_study(ALGINA, methods="alf_graf", n_samples=5000, **long_run("algina"))
+    asymptotic = coverage_study(
+        ALGINA, methods="alf_graf", n_samples=PAPER_SAMPLES, **long_run("algina")
+    )
     resampled = coverage_study(
         ALGINA,
         methods=["bootstrap", "bootstrap_adj"],
@@ -36,5 +47,6 @@ if __name__ == "__main__":
         gap = (rows.ours - rows.paper).abs()
         print(
             f"{method}: paper {rows.paper.sum()}, ours {rows.ours.sum()}; by design, "
-            f"r = {rows.ours.corr(rows.paper):.3f}, mean gap {gap.mean():.1f}, largest {gap.max()}"
+            f"r = {rows.ours.corr(rows.paper):.3f}, mean gap {gap.mean():.1f}, largest {gap.max()}; "
+            f"{(~rows.paper.between(rows.fewest, rows.most)).sum()} beyond two standard errors"
         )

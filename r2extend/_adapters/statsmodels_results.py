@@ -139,6 +139,7 @@ class Coefficients(NamedTuple):
     table: pd.DataFrame
     df: float
     cov_type: str
+    df_resid: float
 
 
 def read_coefficients(results: Any) -> Coefficients:
@@ -146,7 +147,7 @@ def read_coefficients(results: Any) -> Coefficients:
     columns = {"estimate": inner.params, "std_error": inner.bse, "pvalue": inner.pvalues}
     table = pd.DataFrame({"term": [str(name) for name in inner.model.exog_names], **columns})
     df = getattr(inner, "df_resid_inference", inner.df_resid) if inner.use_t else np.inf
-    return Coefficients(table.copy(), float(df), str(inner.cov_type))
+    return Coefficients(table.copy(), float(df), str(inner.cov_type), float(inner.df_resid))
 
 
 def without_data(results: Any) -> Any:

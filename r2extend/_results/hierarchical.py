@@ -18,6 +18,7 @@ from .._stats.checks import check_alpha, check_count, warn
 from .._stats.increment import Split
 from .._stats.intervals import DELTA_INTERVALS
 from .._stats.shrinkage import ezekiel
+from ..exceptions import EstimatorWarning
 from .assumptions import dependence_doubts, model_facts, model_notes
 from .block import Block, Request, method_note
 from .delta import DeltaR2Results, added_terms
@@ -108,8 +109,25 @@ class HierarchicalResults(Result):
 
     def coefficients(self, alpha: float = 0.05) -> pd.DataFrame:
         """Every step's coefficients, with the standard errors and intervals of its own fit."""
+        frame = self._coefficient_frame(alpha)
+        warn(self._coefficient_doubts())
+        return frame
+
+    def _coefficient_doubts(self) -> list[Warning]:
+        pairs = zip(self._steps.values(), self._coefficients, strict=True)
+        if all(step.df_denom == own.df_resid for step, own in pairs):
+            return []
+        return [
+            EstimatorWarning(
+                "The coefficients and their standard errors are not reliable: statsmodels counted "
+                "the rows or the rank differently. Drop any rows of weight zero, rescale columns "
+                "of very different sizes, and fit again. The R² values are not affected."
+            )
+        ]
+
+    def _coefficient_frame(self, alpha: float) -> pd.DataFrame:
         alpha, frames = check_alpha(alpha), []
-        for name, (table, df, _) in zip(self._steps, self._coefficients, strict=True):
+        for name, (table, df, *_) in zip(self._steps, self._coefficients, strict=True):
             margin = stats.t.isf(alpha / 2, df) * table.std_error
             limits = {"low": table.estimate - margin, "high": table.estimate + margin}
             frames.append(table.assign(step=[name] * len(table), **limits))
@@ -157,7 +175,7 @@ class HierarchicalResults(Result):
         def label(name: object) -> str:
             return texts.get(str(name), str(name))
 
-        coefficients = self.coefficients(alpha)
+        coefficients = self._coefficient_frame(alpha)
         names = [*map(str, self._steps), model.response, *coefficients.term.unique()]
         if unknown := [name for name in texts if name not in names]:
             raise ValueError(
@@ -180,7 +198,7 @@ class HierarchicalResults(Result):
                 reports.coefficients_table(coefficients, alpha, digits),
                 reports.steps_table(tidy, alpha, digits, apa=True),
             ],
-            [lead, *notes],
+            [lead, *map(str, self._coefficient_doubts()), *notes],
         )
 
     def apa(
