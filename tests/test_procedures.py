@@ -121,3 +121,9 @@ def test_bad_options():
         MODEL.predictive_r2("kfold", n_splits=62)
     with pytest.raises(ValueError, match="is a formula"):
         MODEL.cross_validity_details("browne")
+
+
+def test_optimism_warns_when_resamples_nearly_interpolate():
+    model = rx.extend(ols(FULL + " + w + x1:x2 + x1:x3 + x2:x4", make_data(16)))
+    with pytest.warns(rx.exceptions.ResampleWarning, match="wild predictions"):
+        assert model.predictive_r2("optimism", rng=0) < -1

@@ -48,6 +48,7 @@ class Tally:
     lost_rank: int = 0
     failed: int = 0
     causes: list[str] = field(default_factory=list)
+    unstable: bool = False
 
     def fail(self, count: int, cause: str) -> None:
         self.failed += count
@@ -65,9 +66,14 @@ class Tally:
             parts.append(
                 f"{self.lost_rank} of {self.fits} resamples lost rank and used the rank they had."
             )
-        if not parts:
-            return []
-        return [ResampleWarning(" ".join(parts) + " Merging rare categories or values may help.")]
+        if parts:
+            parts.append("Merging rare categories or values may help.")
+        if self.unstable:
+            parts.append(
+                "A few resamples' wild predictions dominate the estimate, as happens with few "
+                "rows for each predictor. Use 'press' or 'kfold'."
+            )
+        return [ResampleWarning(" ".join(parts))] if parts else []
 
 
 class Learner(ABC):

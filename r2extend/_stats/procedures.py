@@ -300,6 +300,7 @@ def optimism(learner: Learner, options: Options) -> Estimate:
         ]
     )
     gap, error = _mean_and_error(gaps, learner)
+    learner.tally.unstable |= bool(np.nanstd(gaps) > 1)  # a share's whole range
     value = float(explained(y, learner.fitted(), weights)) - gap
     return Estimate(value, gaps, "optimism of each resample", monte_carlo_error=error)
 
