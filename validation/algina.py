@@ -8,7 +8,6 @@ from .common import long_run, reference, save
 from .grids import ALGINA
 
 PAPER_SAMPLES = 5000
-BOOTSTRAP_SAMPLES = 2500  # the paper's 5,000 would pass half an hour
 
 
 def beside_paper(cells):
@@ -34,7 +33,7 @@ def measure():
     resampled = coverage_study(
         ALGINA,
         methods=["bootstrap", "bootstrap_adj"],
-        n_samples=BOOTSTRAP_SAMPLES,
+        n_samples=PAPER_SAMPLES,
         **long_run("algina-bootstrap"),
     )
     return pd.concat([asymptotic, resampled], ignore_index=True)

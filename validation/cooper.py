@@ -33,7 +33,7 @@ def table_4_1(paper, n_samples, **options):
 
 
 if __name__ == "__main__":
-    for name, function, n_samples in [("3-4", table_3_4, 10_000), ("4-1", table_4_1, 500)]:
+    for name, function, n_samples in [("3-4", table_3_4, 10_000), ("4-1", table_4_1, 2000)]:
         table = function(
             reference(f"cooper2007_table{name}"), n_samples, **long_run(f"cooper{name}")
         )
