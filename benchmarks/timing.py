@@ -29,6 +29,10 @@ def timed(function, budget=2.0):
 
 def race(work, peer_name, target, ours, peer, tolerance=1e-9):
     (ours_seconds, ours_result), (peer_seconds, peer_result) = timed(ours), timed(peer)
+    # Quick races take turns, so that a slow spell of the machine hits both sides.
+    for _ in range(8 if peer_seconds < 2 else 0):
+        ours_seconds = min(ours_seconds, timed(ours, 0.5)[0])
+        peer_seconds = min(peer_seconds, timed(peer, 0.5)[0])
     np.testing.assert_allclose(ours_result, peer_result, rtol=0, atol=tolerance, err_msg=work)
     return Race(work, peer_name, ours_seconds, peer_seconds, target)
 

@@ -233,6 +233,14 @@ def test_an_estimator_that_cuts_the_rank_is_noticed():
         rx.cross_validity_score(LinearRegression(), scaled, Y, "ezekiel")
 
 
+@pytest.mark.parametrize("scale", [1e3, 1e5, 1e7, 1e9])
+def test_press_describes_the_estimator_at_any_scale(scale):
+    scaled = X * [1, scale, 1, 1]
+    expected = r2_score(Y, cross_val_predict(LinearRegression(), scaled, Y, cv=LeaveOneOut()))
+    with ignoring(EstimatorWarning):
+        assert rx.cross_validity_score(LinearRegression(), scaled, Y, "press") == approx(expected)
+
+
 def test_zero_weights_jobs_and_progress(capsys):
     weights = DATA.w * (DATA.index >= 9)
     expected = rx.cross_validity_score(

@@ -44,8 +44,9 @@ if __name__ == "__main__":
     save("algina", table)
     for method, rows in table.groupby("method"):
         gap = (rows.ours - rows.paper).abs()
+        beyond = (~rows.paper.between(rows.fewest, rows.most)).sum()
         print(
             f"{method}: paper {rows.paper.sum()}, ours {rows.ours.sum()}; by design, "
-            f"r = {rows.ours.corr(rows.paper):.3f}, mean gap {gap.mean():.1f}, largest {gap.max()}; "
-            f"{(~rows.paper.between(rows.fewest, rows.most)).sum()} beyond two standard errors"
+            f"r = {rows.ours.corr(rows.paper):.3f}, mean gap {gap.mean():.1f}, "
+            f"largest {gap.max()}, {beyond} beyond two standard errors"
         )

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from .._stats.arrays import Array
@@ -62,7 +61,7 @@ class Fit:
     def learner(self) -> LeastSquares:
         model, sample = self.model, self.sample
         outcome = Outcome(model.y, sample.unit[0] ** 2, model.clusters)
-        return LeastSquares(outcome, np.vstack([sample.unit, sample.basis]), labels=model.labels)
+        return LeastSquares.of(outcome, sample, labels=model.labels)
 
     def predictor_terms(self) -> dict[str, Term]:
         varying = self.columns.varying

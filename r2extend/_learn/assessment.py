@@ -3,16 +3,22 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
 from sklearn.base import is_classifier
 from sklearn.utils import get_tags
 
 from .._adapters import sklearn_recipes as recipes
-from .._adapters.sklearn_linear import Design, least_squares_sample, ridge_frame, same_predictions
+from .._adapters.sklearn_linear import (
+    Design,
+    certain_sample,
+    least_squares_sample,
+    ridge_frame,
+    same_predictions,
+)
 from .._adapters.sklearn_rows import Refitter, Rows, fit_clone, predict
 from .._display.progress import progress_bar
 from .._stats.arrays import Array
 from .._stats.checks import warn
+from .._stats.clusters import LEVERAGE_ONE
 from .._stats.estimators import Estimator, by_formula
 from .._stats.learner import Learner, LeastSquares
 from .._stats.procedures import Estimate, Options
@@ -51,6 +57,13 @@ class Assessor:
     options: Options
     n_jobs: int | None
     progress: bool
+
+    def shortcut(self, estimator: Any, rows: Rows) -> Estimate | None:
+        """Without any fit, where that is safe. It halves the time of the commonest call."""
+        sample = certain_sample(estimator, rows) if self.method.name == "press" else None
+        if sample is None or sample.leverage.max() >= LEVERAGE_ONE or sample.clusters:
+            return None
+        return self.method.function(LeastSquares.of(rows.outcome, sample), self.options)
 
     def __call__(self, estimator: Any, rows: Rows, claimed: Array | None = None) -> Assessment:
         """`claimed` holds the predictions of an estimator said to be fitted to these rows."""
@@ -115,7 +128,7 @@ class Assessor:
         # A design that spans all the rows has a rank that says little about its size.
         saturated = sample.n_predictors == sample.nobs - 1
         self.method.check_nobs(sample.nobs, design.values.shape[1] if saturated else counts[1])
-        solution = LeastSquares(rows.outcome, np.vstack([sample.unit, sample.basis])).fitted()
+        solution = LeastSquares.of(rows.outcome, sample).fitted()
         if not same_predictions(solution, fitted, rows, iterative=design.is_sparse):
             raise ValueError(f"{_NOT_SOLVED} Until then no formula describes it.")
         warn(formula_doubts(self.method, rows))
@@ -129,9 +142,7 @@ def _closed_form(
         frame, matrix = ridge_frame(design, rows, penalty)
         learner = LeastSquares(rows.outcome, frame, penalty=matrix, fallback=refitter)
     elif sample := least_squares_sample(model, design, rows):
-        learner = LeastSquares(
-            rows.outcome, np.vstack([sample.unit, sample.basis]), fallback=refitter
-        )
+        learner = LeastSquares.of(rows.outcome, sample, fallback=refitter)
     else:
         return refitter
     if same_predictions(learner.fitted(), refitter.fitted(), rows, iterative=design.is_sparse):

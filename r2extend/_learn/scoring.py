@@ -127,7 +127,9 @@ def cross_validity_score(
         rng=rng,
     )
     rows = Rows.of(X, y, sample_weight, groups)
-    return assessor(estimator, rows).value if assessor else _holdout(estimator, rows)
+    if assessor is None:
+        return _holdout(estimator, rows)
+    return (assessor.shortcut(estimator, rows) or assessor(estimator, rows)).value
 
 
 def cross_validity_details(

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..exceptions import ResampleWarning
 from .arrays import Array, column_squares, slices
 from .bootstrap import CrossProducts, cholesky
 from .clusters import LEVERAGE_ONE, ClusterHat, Clusters
+from .sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +132,10 @@ class LeastSquares(Learner):
         super().__init__(outcome, Tally() if fallback is None else fallback.tally)
         self._frame, self._penalty, self._fallback, self._labels = frame, penalty, fallback, labels
         self._response = (outcome.y - outcome.mean) * frame[0]
+
+    @classmethod
+    def of(cls, outcome: Outcome, sample: Sample, **options: Any) -> "LeastSquares":
+        return cls(outcome, np.vstack([sample.unit, sample.basis]), **options)
 
     @cached_property
     def _products(self) -> CrossProducts:
