@@ -280,6 +280,9 @@ def test_routing_carries_weights_and_groups():
         )
         weighted = cross_validate(recipe, X, Y, params={"sample_weight": DATA.w}, **options)
         grouped = cross_validate(recipe, X, Y, params={"groups": DATA.school}, **options)
+        scorer.set_score_request(groups="school")
+        renamed = cross_validate(recipe, X, Y, params={"school": DATA.school}, **options)
+    assert renamed["test_press"] == grouped["test_press"]
     assert weighted["test_press"] == approx(rx.extend(wls(FULL, DATA)).predictive_r2())
     assert grouped["test_press"] == approx(rx.extend(clustered(FULL, DATA)).predictive_r2())
 

@@ -146,7 +146,3 @@ def coverage(study: pd.DataFrame, alpha: float, ax: "Axes | None") -> "Axes":
     ax.set_xlabel("Coverage, one point for each population")
     _legend(ax, 2)
     return ax
-
-
-def short_list(names: Sequence[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

@@ -1,5 +1,6 @@
 """Results as APA-style fragments, in which an interval always stands beside its own test."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from . import numbers
@@ -59,3 +60,7 @@ def difference(row: Any, alpha: float, digits: int) -> str:
 
 def _with_remarks(text: str, remarks: list[str]) -> str:
     return f"{text} ({'; '.join(remarks)})" if remarks else text
+
+
+def short_list(names: Sequence[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

@@ -247,7 +247,7 @@ class DeltaR2Results(Result):
         """Draw ΔR² with its interval, and return the axes."""
         tidy, doubts, _ = self._report(alpha, method, options)
         warn(doubts)
-        return plots.increments(tidy, [plots.short_list(self._added)], alpha, ax)
+        return plots.increments(tidy, [sentences.short_list(self._added)], alpha, ax)
 
     def plot_bootstrap(
         self,

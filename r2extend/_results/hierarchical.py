@@ -181,10 +181,12 @@ class HierarchicalResults(Result):
             raise ValueError(
                 f"Nothing to label is called {unknown[0]!r}. There are: {', '.join(names)}."
             )
-        steps = {label(name): step for name, step in self._steps.items()}
+        steps: dict[Hashable, DeltaR2Results] = {
+            label(name): step for name, step in self._steps.items()
+        }
         if len(steps) < len(self._steps):
             raise ValueError("Two steps would have the same label. Give each its own.")
-        labelled = HierarchicalResults(steps, self._coefficients, self._n_dropped)  # type: ignore[arg-type]
+        labelled = HierarchicalResults(steps, self._coefficients, self._n_dropped)
         tidy, _, notes = labelled._report(alpha, method, options)
         coefficients = coefficients.assign(
             step=coefficients.step.map(label), term=coefficients.term.map(label)

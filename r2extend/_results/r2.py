@@ -7,7 +7,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from .._adapters.model import Fit
@@ -20,11 +19,9 @@ from .._stats.arrays import Interval, Seed
 from .._stats.checks import check_count, warn
 from .._stats.estimators import (
     CROSS_VALIDITY,
-    ESTIMATORS,
     PREDICTIVE_R2,
     RHO2,
     Estimator,
-    by_formula,
     estimators_of,
     find_estimator,
     require_rows,
@@ -32,6 +29,7 @@ from .._stats.estimators import (
 from .._stats.increment import Split
 from .._stats.intervals import DELTA_INTERVALS, R2_INTERVALS
 from .._stats.procedures import Estimate, Options
+from . import estimates
 from .assumptions import dependence_doubts, model_facts, model_notes
 from .block import Block, Request, method_note
 from .delta import DeltaR2Results
@@ -39,8 +37,6 @@ from .terms import dropped_block, find_terms, semipartials
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_SHOWN = ("ezekiel", "olkin_pratt", "browne", "darlington", "press")
 
 
 class R2Results(Result):
@@ -86,23 +82,11 @@ class R2Results(Result):
     def _whole(self) -> Block:
         return Block(self._fit.model, Split.whole(self._fit.sample))
 
-    def _from_rows(self, method: Estimator, options: Options) -> tuple[Estimate, list[Warning]]:
-        method.check_nobs(self._fit.sample.nobs, self.n_predictors)
-        learner = self._fit.learner()
-        estimate = method.function(learner, options)
-        dependence = dependence_doubts(self._fit.model, "", honours_clusters=True)
-        return estimate, dependence + learner.tally.doubts()
-
     def _estimate(
         self, method: Estimator, options: Options, plug_in: str | None = None, clip: bool = False
     ) -> float:
-        if method.needs_rows:
-            estimate, doubts = self._from_rows(method, options)
-            warn(doubts)
-            return estimate.value
-        counts = self._fit.sample.nobs, self.n_predictors
-        value = float(by_formula(method, self.r2, *counts, plug_in=plug_in, clip=clip))
-        warn(dependence_doubts(self._fit.model, f"method '{method.name}'", honours_clusters=False))
+        value, doubts = estimates.estimate(self._fit, method, options, plug_in, clip)
+        warn(doubts)
         return value
 
     def adjusted_r2(
@@ -187,7 +171,7 @@ class R2Results(Result):
         **options
             As in :meth:`cross_validity`.
         """
-        estimate, doubts = self._from_rows(require_rows(method), Options.of(options))
+        estimate, doubts = estimates.from_rows(self._fit, require_rows(method), Options.of(options))
         warn(doubts)
         return estimate
 
@@ -225,60 +209,6 @@ class R2Results(Result):
         warn(doubts)
         return frame
 
-    def _estimate_row(self, method: Estimator, rng: Seed) -> dict[str, Any]:
-        row = {"quantity": method.estimand, "method": method.name}
-        try:
-            if method.needs_rows:
-                estimate, doubts = self._from_rows(method, Options(rng=rng))
-                value = estimate.value
-            else:
-                value = float(by_formula(method, self.r2, self._fit.sample.nobs, self.n_predictors))
-                doubts = dependence_doubts(self._fit.model, "this formula", honours_clusters=False)
-        except ValueError as error:
-            return row | {"estimate": np.nan, "note": str(error)}
-        return row | {"estimate": value, "note": " ".join(map(str, doubts))}
-
-    def _report(
-        self, request: Request, estimators: Iterable[str] | None, rng: Seed
-    ) -> tuple[pd.DataFrame, list[str]]:
-        """The tidy frame, and the notes that a summary adds to it."""
-        names = (
-            _SHOWN
-            if estimators is None
-            else [estimators]
-            if isinstance(estimators, str)
-            else estimators
-        )
-        methods = [
-            find_estimator(name, ESTIMATORS) for name in dict.fromkeys([*names, "olkin_pratt"])
-        ]
-        order = [RHO2, CROSS_VALIDITY, PREDICTIVE_R2]
-        rows: list[dict[str, Any]] = [
-            {"quantity": "r2", "method": "sample", "estimate": self.r2, "note": ""}
-        ]
-        rows += [
-            self._estimate_row(m, rng)
-            for m in sorted(methods, key=lambda m: order.index(m.estimand))
-        ]
-        notes = [
-            f"{row['method']}: {row['note']}"
-            for row in rows
-            if row["note"] and not row["note"].startswith("The fit ")  # the model's notes say that
-        ]
-        anchor = next(row for row in rows if row["method"] == "olkin_pratt")
-        anchor["interval"] = request.method.name
-        try:
-            whole, doubts = self._whole.row(request)
-        except ValueError as error:
-            problems = [str(error)]
-        else:
-            anchor |= {"low": whole["delta_low"], "high": whole["delta_high"]}
-            problems = list(map(str, doubts))
-            notes = [*self._whole.remarks(pd.Series(whole), request.alpha, "R²"), *notes]
-        anchor["note"] = " ".join([anchor["note"], *problems]).strip()
-        columns = ["quantity", "method", "estimate", "low", "high", "interval", "note"]
-        return pd.DataFrame(rows, columns=columns).fillna({"interval": ""}), problems + notes
-
     def tidy(
         self,
         alpha: float = 0.05,
@@ -305,7 +235,8 @@ class R2Results(Result):
             ``interval`` and ``note``. The interval for ρ² is on the ``olkin_pratt`` row. An
             estimate that cannot be computed is NaN, and its note says why.
         """
-        return self._report(Request.of(R2_INTERVALS, method, alpha), estimators, rng)[0]
+        request = Request.of(R2_INTERVALS, method, alpha)
+        return estimates.table(self._fit, self._whole, request, estimators, rng)[0]
 
     def summary(
         self,
@@ -317,7 +248,7 @@ class R2Results(Result):
     ) -> Summary:
         """The numbers of :meth:`tidy`, what each estimates, and notes on any doubts."""
         request, model = Request.of(R2_INTERVALS, method, alpha), self._fit.model
-        tidy, notes = self._report(request, estimators, rng)
+        tidy, notes = estimates.table(self._fit, self._whole, request, estimators, rng)
         head = facts([*model_facts(model), ("Predictors", self.n_predictors)])
         return Summary(
             "R², Shrinkage and Cross-Validity",

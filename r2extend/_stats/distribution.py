@@ -6,6 +6,7 @@ Beta(p/2 + J, (n − p − 1)/2).
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special, stats
@@ -127,7 +128,8 @@ def maximum_likelihood(r2: Numbers, nobs: Numbers, n_predictors: Numbers) -> Arr
     estimate = np.where(r2 == 1, 1.0, 0.0)
     inner = np.flatnonzero((r2 > p / (n - 1)) & (r2 < 1))
 
-    def score(fisher_z: Array, index: Array) -> Array:
+    def score(chosen: Array, fisher_z: Array, open_ones: Array) -> Array:
+        index = chosen[open_ones]
         x, size, half_p = r2[index], (n[index] - 1) / 2, p[index] / 2
         odds = np.maximum(np.sinh(fisher_z) ** 2, 1e-30)
         j, log_weights, counts = nodes(size, odds)
@@ -142,7 +144,7 @@ def maximum_likelihood(r2: Numbers, nobs: Numbers, n_predictors: Numbers) -> Arr
         chosen = inner[part]
         x, df = r2[chosen], (n - p - 1)[chosen]
         guess = np.arcsinh(np.sqrt((x - (p / (n - 1))[chosen]) / (1 - x) * (n[chosen] - 1) / df))
-        roots = decreasing_roots(lambda z, i, c=chosen: score(z, c[i]), guess, np.ones(len(x)))  # type: ignore[misc]
+        roots = decreasing_roots(partial(score, chosen), guess, np.ones(len(x)))
         estimate[chosen] = np.tanh(roots) ** 2
     return estimate.reshape(shape)
 
