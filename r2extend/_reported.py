@@ -166,9 +166,7 @@ def r2_conf_int(
     interval = find_interval(method, R2_INTERVALS, rows=False)
     r2, n, p = _one_model(r2, nobs, n_predictors)
     sides = interval.check_alternative(alternative)
-    return _limits(
-        interval, Evidence(Increment(0.0, r2, 1 - r2, n, p, 0), alternative=sides), alpha
-    )
+    return _limits(interval, Evidence(Increment.whole(r2, n, p), alternative=sides), alpha)
 
 
 def delta_r2_conf_int(

@@ -45,8 +45,8 @@ class Fit:
     def of(cls, model: Model, design: Array, role: str) -> "Fit":
         sample, columns = make_sample(design, model.y, model.weights, model.clusters)
         p = sample.n_predictors
-        if sample.nobs < p + 2:  # such a design spans everything, an intercept too
-            check_rows(f"R² of {role}", sample.nobs, p, p + 2)
+        # First, as a design with too few rows spans everything, an intercept too.
+        check_rows(f"R² of {role}", sample.nobs, p, p + 2)
         require_intercept(columns, sample.nobs, role)
         return cls(model, sample, columns)
 

@@ -4,12 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
-from sklearn.linear_model import LinearRegression
 from sklearn.utils import check_array
 
 from .._stats.arrays import Array
-from .._stats.sample import Sample, has_intercept, make_sample, unit_vector
-from .sklearn_recipes import unpack
+from .._stats.sample import Sample, has_intercept, unit_vector
+from .sklearn_recipes import is_least_squares, unpack
 from .sklearn_rows import Rows
 
 MAX_DENSE_ENTRIES = 50_000_000
@@ -50,24 +49,21 @@ class Design(NamedTuple):
 
 def least_squares_sample(model: Any, design: Design, rows: Rows) -> Sample | None:
     """None for a model without an intercept."""
-    sample, columns = make_sample(
-        design.dense(), rows.outcome.y, rows.weights, rows.outcome.clusters
-    )
+    sample, columns = rows.factor(design.dense())
     return sample if unpack(model)[1].fit_intercept or has_intercept(columns, sample.nobs) else None
 
 
 def certain_sample(estimator: Any, rows: Rows) -> Sample | None:
     """For plain least squares on columns so well conditioned that no fit is needed to check it."""
-    if type(estimator) is not LinearRegression or estimator.positive or sparse.issparse(rows.X):
+    if not is_least_squares(estimator) or sparse.issparse(rows.X):
         return None
     values = check_array(rows.X, input_name="X", estimator=estimator)
     if values.dtype != float or estimator.fit_intercept is not True:
         return None
-    outcome = rows.outcome
-    sample, columns = make_sample(values, outcome.y, rows.weights, outcome.clusters)
+    sample, columns = rows.factor(values)
     if sample.n_predictors < values.shape[1]:
         return None
-    lengths = np.sqrt(outcome.weights @ values**2)  # which make_sample scaled away
+    lengths = np.sqrt(rows.outcome.weights @ values**2)  # which factoring scaled away
     singular = np.linalg.svd(columns.coordinates * lengths, compute_uv=False)
     cut = max(getattr(estimator, "tol", 0), 1e-6)
     return sample if singular[-1] > 10 * cut * singular[0] else None

@@ -57,14 +57,14 @@ def _transformers(estimator: Any) -> list[Any]:
     return [leaf for step in unpack(estimator)[0] for leaf in _leaves(step)]
 
 
-def _is_least_squares(final: Any) -> bool:
+def is_least_squares(final: Any) -> bool:
     return type(final) is LinearRegression and not final.positive
 
 
 def obstacle_to_formulas(estimator: Any) -> str | None:
     """The part that keeps this from being least squares on a fixed set of columns."""
     final = unpack(estimator)[1]
-    if not _is_least_squares(final):
+    if not is_least_squares(final):
         return repr(final)
     learning = [s for s in _transformers(estimator) if type(s) not in _FIXED_COLUMNS]
     return repr(learning[0]) if learning else None
@@ -79,7 +79,7 @@ def is_flexible(estimator: Any) -> bool:
 def exact_penalty(estimator: Any, sparse: bool) -> float | None:
     """The ridge penalty, 0 for least squares; None if a closed form could differ from refitting."""
     steps, final = _transformers(estimator), unpack(estimator)[1]
-    if _is_least_squares(final):
+    if is_least_squares(final):
         return 0.0 if _keeps_span(steps) else None
     exact_ridge = (
         type(final) is Ridge

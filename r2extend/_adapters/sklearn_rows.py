@@ -21,6 +21,7 @@ from .._stats.arrays import Array
 from .._stats.checks import check_weights
 from .._stats.clusters import Clusters
 from .._stats.learner import Learner, Outcome, Tally
+from .._stats.sample import Columns, Sample, make_sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,9 @@ class Rows:
         return cls(
             X, Outcome(y, np.ones(len(y)) if weights is None else weights, clusters), weights
         )
+
+    def factor(self, design: Array) -> tuple[Sample, Columns]:
+        return make_sample(design, self.outcome.y, self.weights, self.outcome.clusters)
 
 
 def fit_clone(estimator: Any, X: Any, y: Array, weights: Array | None) -> Any:

@@ -60,8 +60,10 @@ class Assessor:
 
     def shortcut(self, estimator: Any, rows: Rows) -> Estimate | None:
         """Without any fit, where that is safe. It halves the time of the commonest call."""
-        sample = certain_sample(estimator, rows) if self.method.name == "press" else None
-        if sample is None or sample.leverage.max() >= LEVERAGE_ONE or sample.clusters:
+        if self.method.name != "press" or rows.outcome.clusters:
+            return None
+        sample = certain_sample(estimator, rows)
+        if sample is None or sample.leverage.max() >= LEVERAGE_ONE:
             return None
         return self.method.function(LeastSquares.of(rows.outcome, sample), self.options)
 

@@ -1,6 +1,6 @@
 """Resolves the selector's groups and forced columns, given by name or position."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
@@ -8,12 +8,7 @@ import numpy as np
 
 from .._display.sentences import short_list
 from .._stats.arrays import Array
-
-
-def _listed(values: Any) -> list[Any]:
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+from .._stats.checks import listed
 
 
 def _position(column: Any, names: list[str]) -> int:
@@ -42,7 +37,7 @@ def find_features(groups: Any, names: list[str]) -> dict[str, Array]:
     for name, members in given:
         if name is None and isinstance(members, str | Integral):
             raise ValueError("feature_groups must hold lists of columns, such as [[0, 1], [2, 3]].")
-        places = sorted(_position(column, names) for column in _listed(members))
+        places = sorted(_position(column, names) for column in listed(members))
         found.append((" + ".join(names[i] for i in places) if name is None else str(name), places))
     grouped = [i for _, places in found for i in places]
     if len(set(grouped)) < len(grouped) or not all(places for _, places in found):
@@ -57,7 +52,7 @@ def find_features(groups: Any, names: list[str]) -> dict[str, Array]:
 def find_forced(forced: Any, features: dict[str, Array], names: list[str]) -> tuple[int, ...]:
     owner = {int(column): i for i, block in enumerate(features.values()) for column in block}
     numbers = {name: i for i, name in enumerate(features)}
-    wanted = [] if forced is None else _listed(forced)
+    wanted = [] if forced is None else listed(forced)
     return tuple(
         sorted({numbers[f] if f in numbers else owner[_position(f, names)] for f in wanted})
     )

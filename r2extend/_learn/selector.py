@@ -16,7 +16,6 @@ from .._display.progress import progress_bar
 from .._stats.arrays import Array
 from .._stats.checks import check_choice, check_count, warn, whole_seed
 from .._stats.estimators import ESTIMATORS, find_estimator
-from .._stats.sample import make_sample
 from .._stats.search import MAX_SUBSETS, Scored, Search, count_subsets
 from ..exceptions import LeverageWarning
 from .assessment import formula_doubts
@@ -111,9 +110,7 @@ class CrossValiditySelector(SelectorMixin, BaseEstimator):
         forced = find_forced(self.forced, features, names)
         size = self._size(len(features), len(forced))
 
-        sample, columns = make_sample(
-            Design(rows.X).dense(), rows.outcome.y, rows.weights, rows.outcome.clusters
-        )
+        sample, columns = rows.factor(Design(rows.X).dense())
         if not sample.n_predictors:
             raise ValueError("Every column is constant, so there is nothing to select.")
         method.check_nobs(sample.nobs, sample.n_predictors if self.direction == "backward" else 1)

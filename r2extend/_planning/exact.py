@@ -40,7 +40,7 @@ class Widths:
 
     def _width_at(self, fisher_z: Array) -> Array:
         r2 = np.tanh(fisher_z) ** 2
-        increment = Increment(0.0, r2, 1 - r2, self._nobs, self._p, 0)
+        increment = Increment.whole(r2, self._nobs, self._p)
         low, high = self._method(Evidence(increment), self._alpha)
         return high - low
 

@@ -4,24 +4,28 @@ from .._adapters.model import Model
 from ..exceptions import DependenceWarning, IntervalWarning
 
 FEW_CLUSTERS = 30
-_INDEPENDENT = "treats the rows as independent"
 
 
-def dependence_doubts(model: Model, what: str, honours_clusters: bool) -> list[Warning]:
-    if model.unsupported_dependence:
-        return [
-            DependenceWarning(
-                f"The fit uses {model.unsupported_dependence}, but every method here treats rows, "
-                "or one-way clusters, as independent. Intervals may be too narrow. Refit with "
-                "one-way cov_type='cluster' if that describes the data."
-            )
-        ]
-    if model.clusters is None or honours_clusters:
+def unsupported_doubts(model: Model) -> list[Warning]:
+    if not model.unsupported_dependence:
         return []
     return [
         DependenceWarning(
-            f"The fit has clusters, but {what} {_INDEPENDENT}. The 'robust' interval and test, "
-            "the bootstrap and the row-based methods such as 'press' allow for them."
+            f"The fit uses {model.unsupported_dependence}, but every method here treats rows, "
+            "or one-way clusters, as independent. Intervals may be too narrow. Refit with "
+            "one-way cov_type='cluster' if that describes the data."
+        )
+    ]
+
+
+def dependence_doubts(model: Model, what: str, honours_clusters: bool) -> list[Warning]:
+    if model.unsupported_dependence or model.clusters is None or honours_clusters:
+        return unsupported_doubts(model)
+    return [
+        DependenceWarning(
+            f"The fit has clusters, but {what} treats the rows as independent. The 'robust' "
+            "interval and test, the bootstrap and the row-based methods such as 'press' allow "
+            "for them."
         )
     ]
 
@@ -63,4 +67,4 @@ def model_notes(model: Model) -> list[str]:
             "The F test, adjusted values and formula estimates treat rows as independent. The "
             "robust interval and test, the bootstrap and row-based estimates allow for clusters."
         )
-    return notes + [str(doubt) for doubt in dependence_doubts(model, "", honours_clusters=True)]
+    return notes + [str(doubt) for doubt in unsupported_doubts(model)]

@@ -4,7 +4,7 @@ from typing import Any
 
 from .._adapters.pairs import nested
 from .._stats.checks import warn
-from .assumptions import dependence_doubts
+from .assumptions import unsupported_doubts
 from .block import Block
 from .delta import DeltaR2Results, added_terms
 from .r2 import source_of
@@ -34,5 +34,5 @@ def compare(full: Any, reduced: Any) -> DeltaR2Results:
     fit, split = nested(
         source_of(full), source_of(reduced), ("the full model", "the reduced model")
     )
-    warn(dependence_doubts(fit.model, "", honours_clusters=True))
+    warn(unsupported_doubts(fit.model))
     return DeltaR2Results(Block(fit.model, split), added_terms(fit, split))

@@ -12,12 +12,18 @@ from .._display.summary import Summary
 from .._display.table import facts
 from .._stats import published
 from .._stats.arrays import Interval, Seed, single
-from .._stats.checks import check_alpha, check_choice, check_count, check_resamples, warn
+from .._stats.checks import (
+    check_alpha,
+    check_choice,
+    check_digits,
+    check_resamples,
+    warn,
+)
 from .._stats.doubts import collapse_doubts, resample_doubts
 from .._stats.increment import Increment, Split
 from .._stats.intervals import DELTA_INTERVALS, R2_INTERVALS, Evidence
 from .._stats.sample import rank_tolerance
-from .assumptions import dependence_doubts, model_facts, model_notes
+from .assumptions import dependence_doubts, model_facts, model_notes, unsupported_doubts
 from .block import Block, Request, method_note
 
 if TYPE_CHECKING:
@@ -74,7 +80,7 @@ class DeltaR2Results(Result):
     def pvalue_robust(self) -> float:
         """The p-value that is below alpha exactly when the robust interval excludes 0."""
         block = self._block
-        warn(dependence_doubts(block.model, "", honours_clusters=True) + block.leverage_doubts())
+        warn(unsupported_doubts(block.model) + block.leverage_doubts())
         return float(block.test.pvalue.item())
 
     @property
@@ -172,8 +178,7 @@ class DeltaR2Results(Result):
         """
         exact, whole = R2_INTERVALS["exact"], self._block.increment
         alpha, sides = check_alpha(alpha), exact.check_alternative(alternative)
-        partial, rows = self.partial_r2, whole.nobs - whole.n_reduced
-        increment = Increment(0.0, partial, 1 - partial, rows, whole.df_num, 0)
+        increment = Increment.whole(self.partial_r2, whole.nobs - whole.n_reduced, whole.df_num)
         limits = single(exact(Evidence(increment, alternative=sides), alpha))
         self._warn_of_dependence("the partial interval")
         warn(collapse_doubts(limits, increment, increment.pvalue, alpha))
@@ -196,9 +201,7 @@ class DeltaR2Results(Result):
             ``lost_rank``. A resample with a constant response has NaN, and a warning counts it.
         """
         draws = self._block.draws(check_resamples(n_resamples), rng, progress)
-        warn(
-            dependence_doubts(self._block.model, "", honours_clusters=True) + resample_doubts(draws)
-        )
+        warn(unsupported_doubts(self._block.model) + resample_doubts(draws))
         names = "r2_full", "r2_reduced", "delta_r2", "delta_r2_adj"
         columns = {name: getattr(draws.increment, name)[0] for name in names}
         return pd.DataFrame(columns | {"lost_rank": draws.lost_rank})
@@ -231,7 +234,7 @@ class DeltaR2Results(Result):
         self, method: str = "robust", *, alpha: float = 0.05, digits: int = 2, **options: Any
     ) -> str:
         """A fragment for a results section, with the interval beside its own test."""
-        digits = check_count("digits", digits, 1, 10)
+        digits = check_digits(digits)
         tidy, doubts, _ = self._report(alpha, method, options)
         warn(doubts)
         return sentences.increment(next(tidy.itertuples()), "ΔR²", alpha, digits)

@@ -13,11 +13,11 @@ from .._display.result import Result
 from .._display.summary import Summary
 from .._display.table import facts
 from .._stats.arrays import Interval, single
-from .._stats.checks import check_count, warn
+from .._stats.checks import check_digits, distinct, warn
 from .._stats.difference import Contrast
 from .._stats.intervals import DIFFERENCE_INTERVALS
 from ..exceptions import DependenceWarning
-from .assumptions import dependence_doubts, few_cluster_doubts, model_notes
+from .assumptions import dependence_doubts, few_cluster_doubts, model_notes, unsupported_doubts
 from .block import Block, Request, method_note, weak_spot_notes
 from .r2 import source_of
 
@@ -65,7 +65,8 @@ class DifferenceResults(Result):
 
     def _gains(self) -> list[Block]:
         gains = self._contrast.gain_a, self._contrast.gain_b
-        return [Block(m, gain) for m, gain in zip(self._models, gains, strict=True) if gain.n_added]
+        parts = zip(self._models, gains, self._contrast.tests, strict=True)
+        return [Block(model, gain, known_test=test) for model, gain, test in parts if test]
 
     def _interval(self, request: Request) -> tuple[Interval, list[Warning]]:
         method, doubts = request.method, []
@@ -75,7 +76,7 @@ class DifferenceResults(Result):
             for block in self._gains():
                 doubts += few_cluster_doubts(block.model) + block.leverage_doubts()
         limits = single(method.function(self._contrast, request.alpha))
-        return limits, list({str(doubt): doubt for doubt in doubts}.values())
+        return limits, distinct(doubts)
 
     def conf_int(self, alpha: float = 0.05, *, method: str = "robust") -> Interval:
         """A confidence interval for ρ² of a minus ρ² of b.
@@ -144,7 +145,7 @@ class DifferenceResults(Result):
 
     def apa(self, method: str = "robust", *, alpha: float = 0.05, digits: int = 2) -> str:
         """A fragment for a results section."""
-        digits = check_count("digits", digits, 1, 10)
+        digits = check_digits(digits)
         tidy, doubts = self._report(alpha, method)
         warn(doubts)
         return sentences.difference(next(tidy.itertuples()), alpha, digits)
@@ -195,6 +196,6 @@ def difference(a: Any, b: Any, *, paired: bool = True) -> DifferenceResults:
             message = "Both models have the same response values, so they seem to share their rows."
             warn([DependenceWarning(message + " If so, pass paired=True.")])
     for model in dict.fromkeys(models):
-        warn(dependence_doubts(model, "", honours_clusters=True))
+        warn(unsupported_doubts(model))
     left, right = (" + ".join(fit.predictor_terms()) or "1" for fit in (first, second))
     return DifferenceResults(contrast, models, (left, right))

@@ -19,7 +19,7 @@ from .._stats.estimators import (
 )
 from .._stats.procedures import Estimate, Options
 from ..exceptions import DependenceWarning
-from .assumptions import dependence_doubts
+from .assumptions import dependence_doubts, unsupported_doubts
 from .block import Block, Request
 
 _USUAL = ("ezekiel", "olkin_pratt", "browne", "darlington", "press")
@@ -32,7 +32,7 @@ def from_rows(fit: Fit, method: Estimator, options: Options) -> tuple[Estimate, 
     method.check_nobs(fit.sample.nobs, fit.sample.n_predictors)
     learner = fit.learner()
     found = method.function(learner, options)
-    return found, dependence_doubts(fit.model, "", honours_clusters=True) + learner.tally.doubts()
+    return found, unsupported_doubts(fit.model) + learner.tally.doubts()
 
 
 def estimate(

@@ -14,12 +14,12 @@ from .._display import plots, reports, sentences
 from .._display.result import Result
 from .._display.summary import Summary
 from .._display.table import facts
-from .._stats.checks import check_alpha, check_count, warn
+from .._stats.checks import check_alpha, check_digits, distinct, warn
 from .._stats.increment import Split
 from .._stats.intervals import DELTA_INTERVALS
 from .._stats.shrinkage import ezekiel
 from ..exceptions import EstimatorWarning
-from .assumptions import dependence_doubts, model_facts, model_notes
+from .assumptions import model_facts, model_notes, unsupported_doubts
 from .block import Block, Request, method_note
 from .delta import DeltaR2Results, added_terms
 from .r2 import R2Results, source_of
@@ -101,7 +101,7 @@ class HierarchicalResults(Result):
                 f"{self._n_dropped} of {total} rows were dropped for missing values, so that all "
                 "steps use the same rows."
             )
-        return tidy, list({str(doubt): doubt for doubt in doubts}.values()), notes
+        return tidy, distinct(doubts), notes
 
     def tidy(self, alpha: float = 0.05, *, method: str = "robust", **options: Any) -> pd.DataFrame:
         """One row a step: ``step``, ``r2``, ``r2_adj`` and the columns of a comparison."""
@@ -169,7 +169,7 @@ class HierarchicalResults(Result):
         Summary
             With ``as_text``, ``as_html``, ``as_latex`` and ``as_markdown``.
         """
-        digits, model = check_count("digits", digits, 1, 10), self._first.model
+        digits, model = check_digits(digits), self._first.model
         texts = {str(name): str(text) for name, text in (labels or {}).items()}
 
         def label(name: object) -> str:
@@ -207,7 +207,7 @@ class HierarchicalResults(Result):
         self, method: str = "robust", *, alpha: float = 0.05, digits: int = 2, **options: Any
     ) -> str:
         """One line for each step, as in :meth:`DeltaR2Results.apa`."""
-        digits = check_count("digits", digits, 1, 10)
+        digits = check_digits(digits)
         tidy, doubts, _ = self._report(alpha, method, options)
         warn(doubts)
         rows = tidy.itertuples()
@@ -283,7 +283,7 @@ def hierarchical(
         )
 
     comparisons = _comparisons([f"step '{name}'" for name in named], results)
-    warn(dependence_doubts(comparisons[0]._block.model, "", honours_clusters=True))
+    warn(unsupported_doubts(comparisons[0]._block.model))
     plain = [each.results if isinstance(each, R2Results) else each for each in results]
     return HierarchicalResults(
         dict(zip(named, comparisons, strict=True)),

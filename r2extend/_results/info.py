@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._display import numbers, reports
-from .._stats.checks import check_count, warn
+from .._stats.checks import check_digits, warn
 from .._stats.intervals import R2_INTERVALS
 from ..exceptions import R2ExtendWarning
 from .block import Request
@@ -32,7 +32,7 @@ def info_dict(
     dict
     """
     Request.of(R2_INTERVALS, method, alpha)
-    digits = check_count("digits", digits, 1, 10)
+    digits = check_digits(digits)
 
     def share(value: float) -> str:
         return numbers.share(value, digits)

@@ -16,7 +16,7 @@ from .._display.result import Result
 from .._display.summary import Summary
 from .._display.table import facts
 from .._stats.arrays import Interval, Seed
-from .._stats.checks import check_count, warn
+from .._stats.checks import check_digits, warn
 from .._stats.estimators import (
     CROSS_VALIDITY,
     PREDICTIVE_R2,
@@ -30,7 +30,7 @@ from .._stats.increment import Split
 from .._stats.intervals import DELTA_INTERVALS, R2_INTERVALS
 from .._stats.procedures import Estimate, Options
 from . import estimates
-from .assumptions import dependence_doubts, model_facts, model_notes
+from .assumptions import model_facts, model_notes, unsupported_doubts
 from .block import Block, Request, method_note
 from .delta import DeltaR2Results
 from .terms import dropped_block, find_terms, semipartials
@@ -258,7 +258,7 @@ class R2Results(Result):
 
     def apa(self, method: str = "robust", *, alpha: float = 0.05, digits: int = 2) -> str:
         """A fragment for a results section, with the interval for ρ² beside its own test."""
-        digits = check_count("digits", digits, 1, 10)
+        digits = check_digits(digits)
         row, doubts = self._whole.row(Request.of(R2_INTERVALS, method, alpha))
         warn(doubts)
         return sentences.increment(pd.Series(row), "R²", alpha, digits)
@@ -338,7 +338,7 @@ def extend(results: Any) -> R2Results:
     fit = read_fit(results, "the model")
     if not fit.sample.n_predictors:
         raise ValueError("The model has only an intercept, so its R² is 0. Add a predictor.")
-    warn(dependence_doubts(fit.model, "", honours_clusters=True))
+    warn(unsupported_doubts(fit.model))
     return R2Results(results, fit)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._adapters.model import Fit, Term
 from .._stats.arrays import Interval
+from .._stats.checks import listed
 from .._stats.increment import Split
 from .._stats.robust import RobustTest
 from .._stats.sample import own_directions
@@ -30,9 +31,7 @@ def find_terms(fit: Fit, names: str | Iterable[str]) -> dict[str, Term]:
     } | terms
     by_spelling = {_spelling(name): name for name in known}
     found = {}
-    for name in map(
-        str, names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    ):
+    for name in map(str, listed(names)):
         match = name if name in known else by_spelling.get(_spelling(name))
         if match is None:
             raise ValueError(f"The model has no term {name!r} to drop. It has: {', '.join(terms)}.")

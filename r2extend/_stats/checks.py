@@ -4,6 +4,7 @@ import inspect
 import warnings
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,16 @@ def check_count(name: str, value: object, least: int, most: int | None = None) -
 
 def check_resamples(n_resamples: object) -> int:
     return check_count("n_resamples", n_resamples, 2, MAX_RESAMPLES)
+
+
+def check_digits(digits: object) -> int:
+    return check_count("digits", digits, 1, 10)
+
+
+def listed(values: Any) -> list[Any]:
+    """One name or several, as a list."""
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
@@ -134,6 +145,10 @@ def whole_seed(rng: Seed) -> int:
     """An integer from which independent streams can be derived, in any order."""
     source = generator(rng)
     return int(rng) if isinstance(rng, Integral) else int(source.integers(2**53))
+
+
+def distinct(doubts: Iterable[Warning]) -> list[Warning]:
+    return list({str(doubt): doubt for doubt in doubts}.values())
 
 
 def warn(doubts: Iterable[Warning]) -> None:

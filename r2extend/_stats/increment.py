@@ -21,6 +21,11 @@ class Increment:
     n_full: Numbers
     n_reduced: Numbers
 
+    @classmethod
+    def whole(cls, r2: Numbers, nobs: Numbers, n_predictors: Numbers) -> "Increment":
+        """All predictors against the intercept alone."""
+        return cls(0.0, r2, 1 - r2, nobs, n_predictors, 0)
+
     @property
     def r2_full(self) -> Numbers:
         return np.minimum(self.r2_reduced + self.delta_r2, 1)
